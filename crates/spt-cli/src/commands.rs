@@ -1,0 +1,41 @@
+//! One module per command: its flags, and the calls that it makes.
+
+mod apply;
+mod distance;
+mod fit;
+mod info;
+mod pca;
+mod simulate;
+
+use spt::Monitor;
+
+use crate::{failure::Outcome, terminal::Report};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Estimate the mean and the covariance of surfaces
+    Fit(fit::Arguments),
+    /// Summarise a model
+    Info(info::Arguments),
+    /// Apply a model's covariance: Y = (C + ridge I) X
+    Apply(apply::Arguments),
+    /// Principal components of both factors, and the scores of surfaces
+    Pca(pca::Arguments),
+    /// Draw Gaussian surfaces from a model, or from one of the paper's scenarios
+    Simulate(simulate::Arguments),
+    /// The Frobenius distance between two models' covariances
+    Distance(distance::Arguments),
+}
+
+impl Command {
+    pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
+        match self {
+            Command::Fit(arguments) => arguments.run(monitor),
+            Command::Info(arguments) => arguments.run(),
+            Command::Apply(arguments) => arguments.run(),
+            Command::Pca(arguments) => arguments.run(),
+            Command::Simulate(arguments) => arguments.run(monitor),
+            Command::Distance(arguments) => arguments.run(),
+        }
+    }
+}

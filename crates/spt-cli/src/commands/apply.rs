@@ -1,0 +1,48 @@
+use std::{path::PathBuf, time::Instant};
+
+use serde_json::json;
+use spt::{Operator, io::encode_npy};
+
+use crate::{
+    failure::{About, Outcome},
+    files,
+    input::{self, Choice},
+    terminal::Report,
+    values,
+};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A model file
+    model: PathBuf,
+    /// One surface or a stack
+    x: PathBuf,
+    /// Where to write the result, which has the input's shape
+    #[arg(short, long, value_name = "Y.npy")]
+    output: PathBuf,
+    /// Added to the covariance's diagonal, in the data's units squared
+    #[arg(long, value_name = "R", default_value_t = 0.0, value_parser = values::nonnegative)]
+    ridge: f64,
+    #[command(flatten)]
+    choice: Choice,
+}
+
+impl Arguments {
+    pub fn run(self) -> Outcome<Report> {
+        files::check([&self.output], [&self.model, &self.x])?;
+        let model = input::model(&self.model)?.model;
+        let data = self.choice.open_for(&model, std::slice::from_ref(&self.x))?;
+        let x = data.load()?;
+        let start = Instant::now();
+        let y = model.covariance().operator(self.ridge)?.apply(x.view()).about(self.x.display())?;
+        let seconds = start.elapsed().as_secs_f64();
+        files::write(&[(Some(&self.output), &|out| {
+            encode_npy(out, &data.array_shape(), y.values())
+        })])?;
+        let text = format!("Applied the covariance to {}", input::stack(&y));
+        Ok(Report::new(
+            text,
+            json!({ "surfaces": y.count(), "ridge": self.ridge, "seconds": { "compute": seconds } }),
+        ))
+    }
+}

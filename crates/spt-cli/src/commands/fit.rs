@@ -1,0 +1,100 @@
+use std::{path::PathBuf, time::Instant};
+
+use serde_json::json;
+use spt::{BandKind, Bandwidth, Criterion, Estimator, Fit, Monitor, Side};
+
+use super::info;
+use crate::{
+    failure::{About, Failure, Outcome},
+    files,
+    input::{self, Choice},
+    terminal::Report,
+    values,
+};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Files or folders of surfaces
+    #[arg(required = true)]
+    data: Vec<PathBuf>,
+    /// Where to write the model
+    #[arg(short, long, value_name = "MODEL.npz")]
+    output: Option<PathBuf>,
+    /// Cells this many rows or columns apart are outside the band; 0 is a separable model
+    #[arg(long, value_name = "auto|D", default_value = "auto", value_parser = values::bandwidth)]
+    bandwidth: Bandwidth,
+    /// Try every bandwidth up to this one [default: a fifth of the shorter side, at least 2]
+    #[arg(long, value_name = "D")]
+    max_bandwidth: Option<usize>,
+    /// The structure of the banded part
+    #[arg(long, value_name = "KIND", default_value = "stationary", value_parser = values::band())]
+    band: BandKind,
+    /// What cross-validation compares
+    #[arg(long, value_enum, value_name = "SCORE", default_value = "fit")]
+    select: Select,
+    /// The number of folds; fewer if the surfaces are fewer
+    #[arg(long, value_name = "F", default_value_t = 10, value_parser = clap::value_parser!(u32).range(2..))]
+    folds: u32,
+    /// Raise each score by P d / K times the size of the lowest, to favour small bandwidths
+    #[arg(long, value_name = "P", default_value_t = 0.0, value_parser = values::nonnegative)]
+    penalty: f64,
+    /// A known mean surface, in place of the data's
+    #[arg(long, value_name = "FILE")]
+    mean: Option<PathBuf>,
+    /// Keep the estimate as it is, not positive semi-definite
+    #[arg(long)]
+    raw: bool,
+    #[command(flatten)]
+    choice: Choice,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Select {
+    /// All entries of the covariance
+    Fit,
+    /// All entries but the variances, so that white noise is not seen
+    OffDiagonal,
+}
+
+impl Arguments {
+    pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
+        let mut estimator = self.estimator()?.monitor(monitor.clone());
+        files::check(&self.output, self.data.iter().chain(&self.mean))?;
+        let data = self.choice.open(&self.data)?;
+        if let Some(path) = &self.mean {
+            let mean = spt::Dataset::open(&[path], &spt::Selection::new())?.load()?;
+            spt::Source::grid(&data).ensure_same(mean.grid()).about(path.display())?;
+            estimator = estimator.mean(mean.into_values());
+        }
+        let fit = Fit::new(estimator)
+            .raw(self.raw)
+            .axes(data.axis(Side::Rows).clone(), data.axis(Side::Columns).clone());
+
+        let (start, opening) = (Instant::now(), data.reading_time());
+        let fitted = fit.run(&data).about(input::name(&self.data))?;
+        let compute = start.elapsed().saturating_sub(data.reading_time() - opening);
+
+        let mut report = info::describe(&fitted)?;
+        report.json["seconds"] =
+            json!({ "read": data.reading_time().as_secs_f64(), "compute": compute.as_secs_f64() });
+        files::write(&[(self.output.as_ref(), &|out| fitted.encode(out))])?;
+        Ok(report)
+    }
+
+    fn estimator(&self) -> Outcome<Estimator> {
+        let searches =
+            self.max_bandwidth.is_some() || self.select != Select::Fit || self.penalty > 0.0;
+        if searches && self.bandwidth != Bandwidth::Auto {
+            return Err(Failure::Usage("--max-bandwidth, --select and --penalty steer the search, so they need --bandwidth auto".into()));
+        }
+        let criterion = if self.select == Select::OffDiagonal {
+            Criterion::OffDiagonal
+        } else {
+            Criterion::Fit
+        };
+        let estimator = Estimator::new().band(self.band).bandwidth(self.bandwidth);
+        let estimator =
+            estimator.folds(self.folds as usize).criterion(criterion).penalty(self.penalty);
+        Ok(self.max_bandwidth.into_iter().fold(estimator, Estimator::max_bandwidth))
+    }
+}

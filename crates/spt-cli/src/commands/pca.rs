@@ -1,0 +1,105 @@
+use std::{fmt::Write, path::PathBuf};
+
+use serde_json::json;
+use spt::{
+    Side,
+    io::{NamedArray, encode_npz},
+    linalg::dense,
+};
+
+use crate::{
+    failure::{About, Outcome},
+    files,
+    input::{self, Choice},
+    terminal::Report,
+    values,
+};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A model file
+    model: PathBuf,
+    /// Surfaces to compute the scores of
+    data: Vec<PathBuf>,
+    /// How many components, for rows and for columns [default: enough for 90 % of the variance]
+    #[arg(long, value_name = "I,J", value_parser = values::components)]
+    components: Option<[usize; 2]>,
+    /// Where to write the eigenvalues, their shares, the eigenvectors and the scores
+    #[arg(short, long, value_name = "FILE.npz")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    choice: Choice,
+}
+
+impl Arguments {
+    pub fn run(self) -> Outcome<Report> {
+        files::check(&self.output, self.data.iter().chain([&self.model]))?;
+        let model = input::model(&self.model)?.model;
+        let components = model.covariance().components()?;
+        let counts = self.components.unwrap_or_else(|| components.needed_for(0.9));
+        let vectors = components.leading(counts).about(self.model.display())?;
+
+        let (mut text, mut json, mut arrays) =
+            (String::new(), json!({ "components": counts }), Vec::new());
+        for ((side, count), vectors) in Side::BOTH.into_iter().zip(counts).zip(vectors) {
+            let (values, shares) =
+                (&components.eigenvalues(side)[..count], &components.shares(side)[..count]);
+            writeln!(
+                text,
+                "{:<8}{:>12}{:>10}{:>12}",
+                side.pick("Rows", "Columns"),
+                "eigenvalue",
+                "share",
+                "cumulative"
+            )?;
+            for (k, (value, share)) in values.iter().zip(shares).enumerate() {
+                let cumulative = 100.0 * shares[..=k].iter().sum::<f64>();
+                writeln!(
+                    text,
+                    "{:>7} {value:>12.4e}{:>8.1} %{cumulative:>10.1} %",
+                    k + 1,
+                    100.0 * share
+                )?;
+            }
+            json[format!("{side}_eigenvalues")] = json!(values);
+            json[format!("{side}_shares")] = json!(shares);
+            arrays.push((format!("{side}_eigenvalues"), vec![count], values.to_vec()));
+            arrays.push((format!("{side}_shares"), vec![count], shares.to_vec()));
+            arrays.push((
+                format!("{side}_eigenvectors"),
+                vec![vectors.nrows(), count],
+                dense::row_major(vectors),
+            ));
+        }
+
+        if !self.data.is_empty() {
+            let surfaces = self.choice.open_for(&model, &self.data)?.load()?;
+            let scores = model
+                .centre(surfaces.view())
+                .and_then(|centred| components.scores(centred.view(), counts));
+            let scores = scores.about(input::name(&self.data))?;
+            let rest = if self.output.is_some() { "" } else { "; -o or --json gives them" };
+            writeln!(
+                text,
+                "Computed {} x {} scores for {}{rest}",
+                counts[0],
+                counts[1],
+                input::stack(&surfaces)
+            )?;
+            json["scores"] = scores
+                .view()
+                .iter()
+                .map(|table| json!(table.chunks(counts[1]).collect::<Vec<_>>()))
+                .collect();
+            arrays.push((
+                "scores".into(),
+                vec![scores.count(), counts[0], counts[1]],
+                scores.into_values(),
+            ));
+        }
+        let arrays: Vec<NamedArray<'_>> =
+            arrays.iter().map(|(name, shape, values)| (&**name, &**shape, &**values)).collect();
+        files::write(&[(self.output.as_ref(), &|out| encode_npz(out, &arrays, &[]))])?;
+        Ok(Report::new(text, json))
+    }
+}

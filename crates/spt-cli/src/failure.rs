@@ -1,0 +1,45 @@
+use std::{fmt, process::ExitCode};
+
+pub type Outcome<T> = Result<T, Failure>;
+
+/// Why a command ends without a result.
+#[derive(Debug)]
+pub enum Failure {
+    /// Bad data, or a failed computation.
+    Data(String),
+    /// Flags that cannot go together.
+    Usage(String),
+}
+
+impl Failure {
+    pub fn exit_code(&self) -> ExitCode {
+        ExitCode::from(if matches!(self, Failure::Usage(_)) { 2 } else { 1 })
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Failure::Data(message) | Failure::Usage(message)) = self;
+        f.write_str(message)
+    }
+}
+
+impl<E: std::error::Error> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Failure::Data(error.to_string())
+    }
+}
+
+/// The library does not know which file its surfaces came from.
+pub trait About<T> {
+    fn about(self, file: impl fmt::Display) -> Outcome<T>;
+}
+
+impl<T, E: std::error::Error> About<T> for Result<T, E> {
+    fn about(self, file: impl fmt::Display) -> Outcome<T> {
+        self.map_err(|error| {
+            let (message, prefix) = (error.to_string(), format!("{file}: "));
+            Failure::Data(if message.starts_with(&prefix) { message } else { prefix + &message })
+        })
+    }
+}

@@ -1,0 +1,52 @@
+//! The `spt` command line. It parses, reads, calls the library and prints; it holds no mathematics.
+
+mod commands;
+mod failure;
+mod files;
+mod input;
+mod terminal;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use commands::Command;
+use failure::Outcome;
+
+/// Separable-plus-banded covariances of random surfaces, by shifted partial tracing
+#[derive(Parser)]
+#[command(
+    name = "spt",
+    version,
+    after_help = "Exit status: 0, 1 for bad data or a failed computation, 2 for bad usage."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// The number of threads [default: one per core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "General")]
+    threads: Option<u16>,
+    /// Print the result as JSON
+    #[arg(long, global = true, help_heading = "General")]
+    json: bool,
+}
+
+fn main() -> ExitCode {
+    match run(Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            terminal::complain("error", &failure.to_string());
+            failure.exit_code()
+        }
+    }
+}
+
+fn run(arguments: Arguments) -> Outcome<()> {
+    files::watch_for_interrupts();
+    if let Some(threads) = arguments.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+    }
+    let report = arguments.command.run(&terminal::monitor())?;
+    terminal::print(&report, arguments.json)
+}

@@ -1,0 +1,81 @@
+//! Results go to standard output; progress, warnings and errors to standard error.
+
+use std::{
+    io::{self, ErrorKind, IsTerminal, Write},
+    ops::ControlFlow,
+    sync::LazyLock,
+    time::{Duration, Instant},
+};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use spt::Monitor;
+
+use crate::failure::{About, Outcome};
+
+/// Work that is over sooner shows no bar.
+const PATIENCE: Duration = Duration::from_millis(300);
+
+static BAR: LazyLock<ProgressBar> = LazyLock::new(|| {
+    let style = ProgressStyle::with_template("{msg:<20} {wide_bar} {percent:>3} %  {elapsed}")
+        .expect("a valid template");
+    ProgressBar::new(1).with_style(style)
+});
+
+/// A command's result, in both forms.
+pub struct Report {
+    pub text: String,
+    pub json: serde_json::Value,
+    pub warnings: Vec<String>,
+}
+
+impl Report {
+    pub fn new(text: String, json: serde_json::Value) -> Self {
+        Self { text, json, warnings: Vec::new() }
+    }
+}
+
+pub fn monitor() -> Monitor {
+    if !io::stderr().is_terminal() {
+        return Monitor::default();
+    }
+    let start = Instant::now();
+    Monitor::new(move |progress| {
+        if start.elapsed() > PATIENCE {
+            BAR.update(|state| {
+                state.set_len(progress.total as u64);
+                state.set_pos(progress.done as u64);
+            });
+            BAR.set_message(progress.stage);
+        }
+        ControlFlow::Continue(())
+    })
+}
+
+pub fn print(report: &Report, json: bool) -> Outcome<()> {
+    BAR.finish_and_clear();
+    let text = if json {
+        serde_json::to_string_pretty(&report.json)?
+    } else {
+        printable(report.text.trim_end())
+    };
+    let written = writeln!(io::stdout(), "{text}");
+    report.warnings.iter().for_each(|warning| complain("warning", warning));
+    match written {
+        // The reader has seen enough, as `head` does.
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        other => other.about("standard output"),
+    }
+}
+
+pub fn complain(level: &str, message: &str) {
+    BAR.finish_and_clear();
+    // With standard error gone there is nowhere left to say so.
+    let _ = writeln!(io::stderr(), "{level}: {}", printable(message));
+}
+
+/// Labels and file names must not steer the terminal.
+fn printable(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() && c != '\n' { char::REPLACEMENT_CHARACTER } else { c })
+        .collect()
+}

@@ -1,0 +1,75 @@
+//! Parsers for the values of flags. Their errors are usage errors.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use spt::{BandKind, Bandwidth, Grid};
+
+type Parsed<T> = Result<T, String>;
+
+pub fn band() -> impl TypedValueParser<Value = BandKind> {
+    PossibleValuesParser::new(BandKind::ALL.iter().map(|kind| kind.name()))
+        .try_map(|name| name.parse::<BandKind>())
+}
+
+pub fn bandwidth(text: &str) -> Parsed<Bandwidth> {
+    match text {
+        "auto" => Ok(Bandwidth::Auto),
+        _ => text
+            .parse()
+            .map(Bandwidth::Fixed)
+            .map_err(|_| "expected `auto` or a whole number from 0".into()),
+    }
+}
+
+pub fn nonnegative(text: &str) -> Parsed<f64> {
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite() && *value >= 0.0)
+        .ok_or_else(|| "expected a number from 0 up".into())
+}
+
+pub fn positive(text: &str) -> Parsed<f64> {
+    nonnegative(text)
+        .ok()
+        .filter(|value| *value > 0.0)
+        .ok_or_else(|| "expected a number above 0".into())
+}
+
+pub fn count(text: &str) -> Parsed<usize> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|count| *count > 0)
+        .ok_or_else(|| "expected a whole number from 1".into())
+}
+
+fn pair(text: &str, separator: char) -> Option<[usize; 2]> {
+    let (first, second) = text.split_once(separator)?;
+    Some([count(first).ok()?, count(second).ok()?])
+}
+
+pub fn components(text: &str) -> Parsed<[usize; 2]> {
+    pair(text, ',').ok_or_else(|| "expected two whole numbers from 1, like 2,4".into())
+}
+
+pub fn grid(text: &str) -> Parsed<Grid> {
+    let [rows, columns] =
+        pair(&text.to_lowercase(), 'x').ok_or("expected two whole numbers from 1, like 50x40")?;
+    Grid::new(rows, columns).map_err(|error| error.to_string())
+}
+
+pub fn axes(text: &str) -> Parsed<[String; 3]> {
+    let names: Vec<String> = text.split(',').map(|name| name.trim().into()).collect();
+    names.try_into().map_err(|_| "expected three names, like Country,Year,Age".into())
+}
+
+pub fn range(text: &str) -> Parsed<(String, String)> {
+    // Times of day hold colons too, as many in one end as in the other.
+    let colons: Vec<usize> = text.match_indices(':').map(|(at, _)| at).collect();
+    let at = match colons[..] {
+        [] => return Err("expected FROM:TO, like 1964:2010".into()),
+        [0, ..] => 0,
+        [.., last] if last + 1 == text.len() => last,
+        _ => colons[colons.len() / 2],
+    };
+    Ok((text[..at].trim().into(), text[at + 1..].trim().into()))
+}

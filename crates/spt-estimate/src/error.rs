@@ -1,0 +1,61 @@
+use spt_linalg::Grid;
+
+/// What can go wrong in estimation.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum Error {
+    #[error(transparent)]
+    Linalg(#[from] spt_linalg::Error),
+    #[error(transparent)]
+    Toeplitz(#[from] spt_toeplitz::Error),
+    #[error(transparent)]
+    Model(#[from] spt_model::Error),
+    #[error("a covariance needs at least {needed} surfaces, and there {}; the first axis must count the surfaces", if *found == 1 { "is 1".into() } else { format!("are {found}") })]
+    TooFewSurfaces { needed: usize, found: usize },
+    #[error(
+        "the source promised {promised} surfaces and gave {found}; it must give the same ones at every reading"
+    )]
+    SourceChanged { promised: usize, found: usize },
+    #[error(
+        "all surfaces are equal to their mean, up to rounding, so there is no covariance to estimate; check that the right values were chosen"
+    )]
+    Constant,
+    #[error(
+        "the variance per cell is {variance:.1e}, and its square would leave the range of 64-bit numbers; rescale the data"
+    )]
+    OutOfRange { variance: f64 },
+    #[error("bandwidth {bandwidth} leaves no pair of cells outside the band on a grid of {grid}; use at most {}", grid.shorter_side() - 1)]
+    BandwidthTooLarge { bandwidth: usize, grid: Grid },
+    #[error(
+        "a diagonal band has bandwidth 1, not {bandwidth}; use 0 or 1, or another kind of band"
+    )]
+    DiagonalTooWide { bandwidth: usize },
+    #[error(
+        "the trace shifted by {bandwidth} vanishes: cells that far apart are uncorrelated in sum, so they say nothing of the separable part; use another bandwidth"
+    )]
+    VanishingTrace { bandwidth: usize },
+    #[error(
+        "no candidate bandwidth could be scored; fix the bandwidth, or use fewer folds. The first failure: {first}"
+    )]
+    NoCandidate { first: Box<Error> },
+    #[error("cross-validation needs at least 2 folds, not {folds}")]
+    TooFewFolds { folds: usize },
+    #[error("the penalty must be a finite number from 0 up, not {penalty}")]
+    BadPenalty { penalty: f64 },
+    #[error("the sums hold no traces for bandwidth {bandwidth}")]
+    NotGathered { bandwidth: usize },
+    #[error("there is no fold {fold} to leave out among {folds}")]
+    NoSuchFold { fold: usize, folds: usize },
+    #[error(
+        "{missing} values are missing (NaN), and {what} needs complete surfaces; crop the grid or drop those surfaces"
+    )]
+    Gaps { missing: usize, what: &'static str },
+}
+
+impl Error {
+    /// Whether this rules out one bandwidth only, so that a search may go on with the others.
+    pub fn concerns_one_bandwidth(&self) -> bool {
+        matches!(self, Error::VanishingTrace { .. })
+    }
+}

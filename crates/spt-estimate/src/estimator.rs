@@ -1,0 +1,215 @@
+use spt_linalg::{Grid, Monitor};
+use spt_model::{BandKind, Covariance};
+
+use crate::{
+    Candidate, Criterion, Data, Error, Pass, Sample, Sums, cross_validation,
+    pass::Job,
+    search::Search,
+    sums::{self, check_bandwidth},
+};
+
+/// How the bandwidth `d` is set. `B` is zero wherever `max(|i - k|, |j - l|) >= d`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bandwidth {
+    /// By cross-validation.
+    #[default]
+    Auto,
+    /// 0 is a separable model, and 1 adds white noise.
+    Fixed(usize),
+}
+
+/// The options of a fit.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Estimator {
+    band: BandKind,
+    bandwidth: Bandwidth,
+    max_bandwidth: Option<usize>,
+    folds: usize,
+    criterion: Criterion,
+    penalty: f64,
+    mean: Option<Vec<f64>>,
+    monitor: Monitor,
+}
+
+/// A raw estimate, and how its bandwidth came about.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The mean surface, row by row.
+    pub mean: Vec<f64>,
+    /// The covariance, which need not be positive semi-definite.
+    pub covariance: Covariance,
+    /// The kind of band that was asked for, even if `d = 0`.
+    pub band: BandKind,
+    /// `d`.
+    pub bandwidth: usize,
+    /// The search for `d`, unless it was fixed.
+    pub cv: Option<CrossValidation>,
+    /// The number of NaN values in the data.
+    pub missing: usize,
+}
+
+/// How the bandwidth was chosen.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CrossValidation {
+    /// What was compared.
+    pub criterion: Criterion,
+    /// The number of folds used.
+    pub folds: usize,
+    /// The end of the range searched.
+    pub largest: usize,
+    /// The scores, by rising bandwidth.
+    pub curve: Vec<Candidate>,
+    /// The candidates that could not be scored.
+    pub skipped: Vec<usize>,
+}
+
+impl Default for Estimator {
+    fn default() -> Self {
+        Self {
+            band: BandKind::default(),
+            bandwidth: Bandwidth::default(),
+            max_bandwidth: None,
+            folds: 10,
+            criterion: Criterion::default(),
+            penalty: 0.0,
+            mean: None,
+            monitor: Monitor::default(),
+        }
+    }
+}
+
+impl Estimator {
+    /// A stationary band, with the bandwidth by ten-fold cross-validation.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The structure of the banded part.
+    pub fn band(self, band: BandKind) -> Self {
+        Self { band, ..self }
+    }
+
+    /// A fixed bandwidth, or a search.
+    pub fn bandwidth(self, bandwidth: Bandwidth) -> Self {
+        Self { bandwidth, ..self }
+    }
+
+    /// Tries every bandwidth from 0 to this one. By default the range ends at a fifth of the shorter
+    /// side and at least 2, and beyond 25 candidates the search goes coarse, then fine. A diagonal
+    /// band has only 0 and 1.
+    pub fn max_bandwidth(self, largest: usize) -> Self {
+        Self { max_bandwidth: Some(largest), ..self }
+    }
+
+    /// The number of folds; `N` if there are fewer surfaces.
+    pub fn folds(self, folds: usize) -> Self {
+        Self { folds, ..self }
+    }
+
+    /// What cross-validation compares.
+    pub fn criterion(self, criterion: Criterion) -> Self {
+        Self { criterion, ..self }
+    }
+
+    /// Favours small bandwidths: each score is raised by `penalty d / min(K1, K2)` times the size of
+    /// the lowest score, which keeps the penalty free of the data's units.
+    pub fn penalty(self, penalty: f64) -> Self {
+        Self { penalty, ..self }
+    }
+
+    /// A known mean surface, row by row, in place of the data's.
+    pub fn mean(self, mean: Vec<f64>) -> Self {
+        Self { mean: Some(mean), ..self }
+    }
+
+    /// Reports progress, and can cancel.
+    pub fn monitor(self, monitor: Monitor) -> Self {
+        Self { monitor, ..self }
+    }
+
+    /// Fits. A fixed bandwidth costs `2 N K^3` flops, and a search about as much for each candidate.
+    pub fn fit(&self, data: &dyn Data) -> Result<Estimate, Error> {
+        self.check(data.shape().0)?;
+        let sample = Sample::new(data, self.mean.as_deref(), &self.monitor)?;
+        let (bandwidth, known, cv) = match self.bandwidth {
+            Bandwidth::Fixed(bandwidth) => (bandwidth, None, None),
+            Bandwidth::Auto => {
+                let (search, leader) = self.cross_validate(&sample)?;
+                let cv = CrossValidation {
+                    criterion: self.criterion,
+                    folds: self.folds.min(sample.count),
+                    largest: search.largest(),
+                    curve: search.curve(),
+                    skipped: search.skipped(),
+                };
+                let bandwidth = search.winner()?;
+                (bandwidth, leader.filter(|(own, _)| *own == bandwidth), Some(cv))
+            }
+        };
+        let covariance = match known {
+            Some((_, covariance)) => covariance,
+            None => Sums::gather(&sample, self.band, &[bandwidth], 1)?.estimate(bandwidth)?,
+        };
+        Ok(Estimate {
+            covariance,
+            band: self.band,
+            bandwidth,
+            cv,
+            missing: sample.missing,
+            mean: sample.mean,
+        })
+    }
+
+    fn search(&self, grid: Grid) -> Result<Search, Error> {
+        if self.folds < 2 {
+            return Err(Error::TooFewFolds { folds: self.folds });
+        }
+        Search::new(grid, self.band, self.max_bandwidth, self.penalty)
+    }
+
+    /// Refuses what cannot work before any data is read.
+    fn check(&self, grid: Grid) -> Result<(), Error> {
+        let (bandwidths, folds) = match self.bandwidth {
+            Bandwidth::Fixed(bandwidth) => {
+                check_bandwidth(grid, self.band, bandwidth)?;
+                (vec![bandwidth], 1)
+            }
+            Bandwidth::Auto => {
+                let search = self.search(grid)?;
+                let mut first_round = search.next_round();
+                first_round.push(search.largest());
+                (first_round, self.folds.min(10))
+            }
+        };
+        let job = Job::Moments(sums::layout(self.band, &bandwidths));
+        Ok(Pass { grid, folds, mean: Vec::new(), job }.ensure_memory()?)
+    }
+
+    /// The finished search, and the estimate that was last in the lead.
+    fn cross_validate(
+        &self,
+        sample: &Sample<'_>,
+    ) -> Result<(Search, Option<(usize, Covariance)>), Error> {
+        let (mut search, mut leader) = (self.search(sample.grid)?, None);
+        loop {
+            let round = search.next_round();
+            if round.is_empty() {
+                return Ok((search, leader));
+            }
+            let layout = cross_validation::layout(self.band, &round, self.criterion);
+            let sums = Sums::with_layout(sample, self.band, layout, self.folds)?;
+            for (&bandwidth, score) in
+                round.iter().zip(cross_validation::scores(&sums, &round, self.criterion)?)
+            {
+                search.record(bandwidth, score)?;
+            }
+            if let Some(best) = search.best().filter(|best| round.contains(best)) {
+                leader = Some((best, sums.estimate(best)?));
+            }
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! Estimates a separable-plus-banded covariance from surfaces, by shifted partial tracing
+//! (Masak and Panaretos, arXiv:1912.12870).
+//!
+//! Surfaces are only ever reduced to additive sums, one [`Pass`] at a time, so the same code serves
+//! data in memory, on disk and on a cluster. A fit costs `O(N K^3)` time and `O(K^2)` memory.
+//!
+//! ```
+//! use spt_estimate::{Bandwidth, Estimator};
+//! use spt_linalg::{Grid, Surfaces};
+//!
+//! // Forty surfaces: a level each, plus irregular wiggles.
+//! let value = |k: usize| (k as f64 / 30.0).floor().sin() + 0.3 * (k as f64).powi(2).sin();
+//! let surfaces = Surfaces::new(Grid::new(5, 6)?, (0..40 * 30).map(value).collect())?;
+//! let estimate = Estimator::new().bandwidth(Bandwidth::Fixed(1)).fit(&surfaces)?;
+//! let wiggles = estimate.covariance.band_variances()[0];
+//! assert!((wiggles - 0.045).abs() < 0.01);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod assemble;
+mod cross_validation;
+mod data;
+mod error;
+mod estimator;
+mod packed;
+mod pass;
+mod sample;
+mod search;
+mod sums;
+
+pub use cross_validation::Criterion;
+pub use data::Data;
+pub use error::Error;
+pub use estimator::{Bandwidth, CrossValidation, Estimate, Estimator};
+pub use pass::{Pass, Tally};
+pub use sample::Sample;
+pub use search::Candidate;
+pub use sums::{Sums, partial_traces};

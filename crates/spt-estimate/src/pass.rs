@@ -1,0 +1,159 @@
+//! One reading of the data. Each [`Job`] turns surfaces into a vector of sums per fold.
+
+mod all_shifts;
+mod block;
+mod forms;
+mod mean;
+mod moments;
+
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+use spt_linalg::{Grid, Monitor, Stage, SurfacesRef, ensure_memory, vector};
+
+use block::Share;
+pub(crate) use forms::Forms;
+pub(crate) use moments::Moments;
+
+type Outcome<T> = Result<T, spt_linalg::Error>;
+
+/// What to add up in one reading of the surfaces. Surface `n` counts towards fold `n mod F`.
+#[derive(Clone, Debug)]
+pub struct Pass {
+    pub(crate) grid: Grid,
+    pub(crate) folds: usize,
+    /// Subtracted from every surface. Empty for [`Job::Mean`].
+    pub(crate) mean: Vec<f64>,
+    pub(crate) job: Job,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Job {
+    /// For each cell the sum of its values, then for each cell the number of its gaps.
+    Mean,
+    Moments(Moments),
+    Forms(Forms),
+}
+
+/// The sums of a [`Pass`] over some of the surfaces.
+#[derive(Clone, Debug)]
+pub struct Tally {
+    pub(crate) folds: Vec<Vec<f64>>,
+}
+
+impl Tally {
+    /// Adds the sums of the same pass over other surfaces.
+    pub fn merge(&mut self, other: &Tally) -> Result<(), crate::Error> {
+        let (expected, found) = (self.shape(), other.shape());
+        if expected != found {
+            let [expected, found] = [expected, found].map(|(folds, length)| folds * length);
+            return Err(spt_linalg::Error::WrongLength {
+                what: "the tally to merge",
+                expected,
+                found,
+            }
+            .into());
+        }
+        self.folds
+            .iter_mut()
+            .zip(&other.folds)
+            .for_each(|(own, theirs)| vector::add_scaled(own, 1.0, theirs));
+        Ok(())
+    }
+
+    fn shape(&self) -> (usize, usize) {
+        (self.folds.len(), self.folds[0].len())
+    }
+
+    /// The sums over all folds.
+    pub(crate) fn total(&self) -> Vec<f64> {
+        const PIECE: usize = 1 << 14;
+        let mut total = vec![0.0; self.shape().1];
+        total.par_chunks_mut(PIECE).enumerate().for_each(|(k, piece)| {
+            self.folds.iter().for_each(|fold| vector::add_scaled(piece, 1.0, &fold[k * PIECE..]));
+        });
+        total
+    }
+}
+
+impl Pass {
+    /// The sums over `chunk`, whose first surface has the index `first` among all, on all threads.
+    pub fn tally(&self, chunk: SurfacesRef<'_>, first: usize) -> Result<Tally, crate::Error> {
+        let mut tally = self.zeros()?;
+        self.add(&mut tally, chunk, first, &Monitor::default().stage(self.name(), chunk.count()))?;
+        Ok(tally)
+    }
+
+    /// What the pass is for, in a few words.
+    pub fn name(&self) -> &'static str {
+        match self.job {
+            Job::Mean => "averaging",
+            Job::Moments(_) => "tracing",
+            Job::Forms(_) => "scoring",
+        }
+    }
+
+    /// The number of sums in each fold.
+    fn length(&self) -> usize {
+        match &self.job {
+            Job::Mean => 2 * self.grid.cells(),
+            Job::Moments(moments) => moments.length(self.grid),
+            Job::Forms(forms) => forms.length(),
+        }
+    }
+
+    /// The shares that each fold is cut into, so that no thread is left idle.
+    fn shares(&self) -> usize {
+        rayon::current_num_threads().div_ceil(self.folds)
+    }
+
+    /// Refuses the pass if its sums, and what is made of them, would not fit in memory.
+    pub(crate) fn ensure_memory(&self) -> Outcome<()> {
+        // Besides the folds: their total, and about one copy per thread while estimates are made.
+        let copies = self.folds * self.shares() + 1 + rayon::current_num_threads().min(self.folds);
+        let working = rayon::current_num_threads() * block::working_space(self.grid);
+        ensure_memory(
+            copies as f64 * self.length() as f64 + working as f64,
+            format_args!("this fit on a grid of {}", self.grid),
+            "use a smaller or fixed bandwidth, a stationary band, fewer folds or a coarser grid",
+        )
+    }
+
+    pub(crate) fn zeros(&self) -> Outcome<Tally> {
+        self.ensure_memory()?;
+        Ok(Tally { folds: (0..self.folds).map(|_| vec![0.0; self.length()]).collect() })
+    }
+
+    pub(crate) fn add(
+        &self,
+        tally: &mut Tally,
+        chunk: SurfacesRef<'_>,
+        first: usize,
+        stage: &Stage,
+    ) -> Outcome<()> {
+        self.grid.ensure_same(chunk.grid())?;
+        // Buffers go from share to share: fresh memory costs more than filling it does.
+        let spare = Mutex::new(Vec::new());
+        tally.folds.par_iter_mut().enumerate().with_max_len(1).try_for_each(|(fold, sums)| {
+            let offset = (fold + self.folds - first % self.folds) % self.folds;
+            let members: Vec<usize> = (offset..chunk.count()).step_by(self.folds).collect();
+            let shares: Vec<&[usize]> =
+                members.chunks(members.len().div_ceil(self.shares()).max(1)).collect();
+            // Each share has sums of its own, added in order, so a run repeats to the last bit.
+            let mut others: Vec<Vec<f64>> =
+                (1..shares.len()).map(|_| vec![0.0; sums.len()]).collect();
+            let outputs: Vec<&mut Vec<f64>> =
+                std::iter::once(&mut *sums).chain(&mut others).collect();
+            shares.into_par_iter().zip(outputs).try_for_each(|(members, sums)| {
+                let share = Share { chunk, first, members, mean: &self.mean, stage, spare: &spare };
+                match &self.job {
+                    Job::Mean => mean::add(&share, sums),
+                    Job::Moments(moments) => moments.add(&share, sums),
+                    Job::Forms(forms) => forms.add(&share, fold, sums),
+                }
+            })?;
+            others.iter().for_each(|other| vector::add_scaled(sums, 1.0, other));
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,158 @@
+//! The second moments that the estimators are made of.
+
+use std::ops::Range;
+
+use spt_linalg::{
+    Grid, Lag, Side, dense,
+    faer::{Accum, Mat},
+    vector,
+};
+use spt_toeplitz::LagSums;
+
+use super::{
+    Outcome, Share,
+    all_shifts::AllShifts,
+    block::{Block, at_least, large_block, small_block},
+};
+use crate::packed;
+
+/// From this many shifts on, one transform for all is cheaper than a product for each.
+const MANY_SHIFTS: usize = 4;
+
+/// The sums are, in order: the squares of all values; for each side and each shift the packed partial
+/// trace; the products at each lag; and the products at each lag and cell.
+#[derive(Clone, Debug)]
+pub(crate) struct Moments {
+    pub shifts: Vec<usize>,
+    /// The width of the band whose products are summed over the cells.
+    pub lag_width: usize,
+    /// The width of the band whose products are kept cell by cell.
+    pub cell_width: usize,
+}
+
+impl Moments {
+    pub const SQUARES: usize = 0;
+
+    fn all_traces(&self, grid: Grid, side: Side) -> Range<usize> {
+        let length = |side| self.shifts.len() * packed::length(grid.size(side));
+        let start = 1 + side.pick(0, length(Side::Rows));
+        start..start + length(side)
+    }
+
+    /// The trace for `shifts[slot]`.
+    pub fn trace(&self, grid: Grid, side: Side, slot: usize) -> Range<usize> {
+        let length = packed::length(grid.size(side));
+        let start = self.all_traces(grid, side).start + slot * length;
+        start..start + length
+    }
+
+    /// The lag sums within a band of `width`.
+    pub fn lags(&self, grid: Grid, width: usize) -> Range<usize> {
+        let start = self.all_traces(grid, Side::Columns).end;
+        start..start + Lag::count(width)
+    }
+
+    /// The cells' products within a band of `width`.
+    pub fn cells(&self, grid: Grid, width: usize) -> Range<usize> {
+        let start = self.lags(grid, self.lag_width).end;
+        start..start.saturating_add(Lag::count(width).saturating_mul(grid.cells()))
+    }
+
+    pub fn length(&self, grid: Grid) -> usize {
+        self.cells(grid, self.cell_width).end
+    }
+
+    pub(super) fn add(&self, share: &Share<'_>, sums: &mut [f64]) -> Outcome<()> {
+        let grid = share.grid();
+        let mut lag_sums = (self.lag_width > 1)
+            .then(|| LagSums::new(grid, self.lag_width).expect("a checked width"));
+        let mut all_shifts = (self.shifts.len() >= MANY_SHIFTS)
+            .then(|| Side::BOTH.map(|side| AllShifts::new(grid, side, &self.shifts)));
+        let one_by_one = if all_shifts.is_some() { &[] } else { &self.shifts[..] };
+        let zeros = || Side::BOTH.map(|side| Mat::zeros(grid.size(side), grid.size(side)));
+        let mut traces: Vec<[Mat<f64>; 2]> = one_by_one.iter().map(|_| zeros()).collect();
+        let block_size = if all_shifts.is_some() || self.cell_width > 1 {
+            large_block(grid)
+        } else {
+            small_block(grid)
+        };
+
+        let mut squares = 0.0;
+        share.blocks(block_size, |block, work| {
+            squares += vector::dot(block.values, block.values);
+            for side in Side::BOTH {
+                if let Some(plans) = &mut all_shifts {
+                    plans[side as usize].add(block, work, &mut sums[self.all_traces(grid, side)]);
+                }
+                for (&shift, traces) in one_by_one.iter().zip(&mut traces) {
+                    add_trace(block, side, shift, work, &mut traces[side as usize]);
+                }
+            }
+            if let Some(lag_sums) = &mut lag_sums {
+                (0..block.count).for_each(|n| lag_sums.add(block.surface(n)));
+            }
+            add_cell_products(block, self.cell_width, &mut sums[self.cells(grid, self.cell_width)]);
+        })?;
+
+        sums[Self::SQUARES] += squares;
+        for (slot, traces) in traces.iter().enumerate() {
+            for side in Side::BOTH {
+                packed::add(&mut sums[self.trace(grid, side, slot)], 1.0, &traces[side as usize]);
+            }
+        }
+        let lags = &mut sums[self.lags(grid, self.lag_width)];
+        match &mut lag_sums {
+            Some(lag_sums) => lag_sums.drain_into(lags),
+            None => lags.iter_mut().for_each(|lag_zero| *lag_zero += squares),
+        }
+        Ok(())
+    }
+}
+
+/// `lower += sum X S X'` for the rows, or `sum X' S X` for the columns: one triangular product.
+fn add_trace(
+    block: Block<'_>,
+    side: Side,
+    shift: usize,
+    work: &mut Vec<f64>,
+    lower: &mut Mat<f64>,
+) {
+    let shifted = if shift == 0 {
+        block
+    } else {
+        let out = at_least(work, block.values.len());
+        let width = block.grid.columns();
+        // A step along a row is one value; a step down a column is one row of every surface.
+        let (line, step) = side.pick((width, shift), (out.len(), shift * block.count * width));
+        for (out, line) in out.chunks_mut(line).zip(block.values.chunks(line)) {
+            let overlap = line.len() - step;
+            out[..overlap].iter_mut().zip(&line[step..]).for_each(|(out, x)| *out = 0.5 * x);
+            out[overlap..].fill(0.0);
+            vector::add_scaled(&mut out[step..], 0.5, line);
+        }
+        block.with(out)
+    };
+    dense::multiply_lower(
+        lower.as_mut(),
+        Accum::Add,
+        block.unfolded(side),
+        shifted.unfolded(side).transpose(),
+    );
+}
+
+fn add_cell_products(block: Block<'_>, width: usize, sums: &mut [f64]) {
+    let grid = block.grid;
+    for i in 0..grid.rows() {
+        for (lag, layer) in Lag::within(width).zip(sums.chunks_mut(grid.cells())) {
+            if i + lag.h >= grid.rows() {
+                continue;
+            }
+            let own = grid.paired_columns(lag);
+            let partner = own.start.wrapping_add_signed(lag.l);
+            let out = &mut layer[i * grid.columns()..][own.clone()];
+            for (row, lower_row) in block.rows(i).zip(block.rows(i + lag.h)) {
+                vector::add_products(out, &row[own.start..], &lower_row[partner..]);
+            }
+        }
+    }
+}

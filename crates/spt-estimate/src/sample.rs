@@ -1,0 +1,101 @@
+use spt_linalg::{Grid, Monitor, vector};
+
+use crate::{Data, Error, Pass, Tally, pass::Job};
+
+/// Data that has been checked, with the mean that every later pass subtracts.
+///
+/// Centring before any product is formed keeps the sums accurate however large the mean is.
+#[derive(Clone)]
+pub struct Sample<'a> {
+    data: &'a dyn Data,
+    pub(crate) grid: Grid,
+    pub(crate) count: usize,
+    pub(crate) mean: Vec<f64>,
+    pub(crate) missing: usize,
+    pub(crate) monitor: Monitor,
+}
+
+impl<'a> Sample<'a> {
+    /// Reads `data` once. The mean is that of the data, unless one is `given`.
+    pub fn new(
+        data: &'a dyn Data,
+        given: Option<&[f64]>,
+        monitor: &Monitor,
+    ) -> Result<Self, Error> {
+        let (grid, count) = data.shape();
+        if count < 2 {
+            return Err(Error::TooFewSurfaces { needed: 2, found: count });
+        }
+        if let Some(mean) = given {
+            let (what, expected) = ("the given mean", grid.cells());
+            if mean.len() != expected {
+                return Err(
+                    spt_linalg::Error::WrongLength { what, expected, found: mean.len() }.into()
+                );
+            }
+            if !mean.iter().all(|value| value.is_finite()) {
+                return Err(spt_linalg::Error::NotFinite { what }.into());
+            }
+        }
+        let sums = data
+            .tally(&Pass { grid, folds: 1, mean: Vec::new(), job: Job::Mean }, monitor)?
+            .total();
+        let (totals, gaps) = sums.split_at(grid.cells());
+        let observed = totals.iter().zip(gaps).map(|(total, gaps)| total / (count as f64 - gaps));
+        let mean = given.map_or_else(|| observed.collect(), <[f64]>::to_vec);
+        let sample = Self {
+            data,
+            grid,
+            count,
+            mean,
+            missing: gaps.iter().sum::<f64>() as usize,
+            monitor: monitor.clone(),
+        };
+        sample.ensure_complete("the fit")?;
+        Ok(sample)
+    }
+
+    /// The mean surface, row by row.
+    pub fn mean(&self) -> &[f64] {
+        &self.mean
+    }
+
+    /// The number of NaN values.
+    pub fn missing(&self) -> usize {
+        self.missing
+    }
+
+    pub(crate) fn ensure_complete(&self, what: &'static str) -> Result<(), Error> {
+        if self.missing == 0 { Ok(()) } else { Err(Error::Gaps { missing: self.missing, what }) }
+    }
+
+    pub(crate) fn tally(&self, folds: usize, job: Job) -> Result<Tally, Error> {
+        self.data
+            .tally(&Pass { grid: self.grid, folds, mean: self.mean.clone(), job }, &self.monitor)
+    }
+
+    /// The number of surfaces in one of `folds` folds.
+    pub(crate) fn fold_size(&self, fold: usize, folds: usize) -> usize {
+        (self.count + folds - 1 - fold) / folds
+    }
+
+    /// Judges the spread from the sum of the `squares` of all centred values.
+    pub(crate) fn check_spread(&self, squares: f64) -> Result<(), Error> {
+        let variance = squares / (self.count * self.grid.cells() - self.missing) as f64;
+        let known: Vec<f64> = self.mean.iter().copied().filter(|value| !value.is_nan()).collect();
+        // The mean of N equal values is off by at most N roundings.
+        let rounding =
+            self.count as f64 * f64::EPSILON * vector::norm(&known) / (known.len() as f64).sqrt();
+        if variance.sqrt() <= rounding
+            && rounding.is_finite()
+            && (rounding > 1e-140 || vector::max_abs(&known) == 0.0)
+        {
+            return Err(Error::Constant);
+        }
+        if (1e-120..1e120).contains(&variance) {
+            Ok(())
+        } else {
+            Err(Error::OutOfRange { variance })
+        }
+    }
+}

@@ -1,0 +1,111 @@
+use spt_estimate::{Criterion, Error, Estimator};
+use spt_linalg::{Grid, Surfaces, faer::Mat, vector};
+use spt_model::BandKind;
+use spt_testkit::*;
+
+use crate::{brute_force, fit::fixed};
+
+#[test]
+fn scores_equal_those_of_refitting_each_fold() {
+    for_seeds(10, |case| {
+        let (grid, count, folds) = (case.grid(2, 7), case.between(4, 90), case.between(2, 10));
+        let surfaces = case.surfaces(grid, count);
+        let x = brute_force::centred(surfaces.view());
+        for (&kind, criterion) in BandKind::ALL
+            .iter()
+            .flat_map(|kind| [(kind, Criterion::Fit), (kind, Criterion::OffDiagonal)])
+        {
+            let compared = |x: &[Vec<f64>], d| {
+                let full = brute_force::estimate(x, grid, kind, d);
+                Mat::from_fn(grid.cells(), grid.cells(), |a, b| {
+                    if a == b && criterion == Criterion::OffDiagonal { 0.0 } else { full[(a, b)] }
+                })
+            };
+            let score = |d| {
+                let held_out = (0..folds.min(count)).map(|fold| {
+                    let training: Vec<_> =
+                        (0..count).filter(|n| n % folds != fold).map(|n| x[n].clone()).collect();
+                    let trained = compared(&training, d);
+                    x.iter()
+                        .skip(fold)
+                        .step_by(folds)
+                        .map(|x| vector::dot(x, &times(trained.as_ref(), x)))
+                        .sum::<f64>()
+                });
+                compared(&x, d).norm_l2().powi(2) - 2.0 * held_out.sum::<f64>() / count as f64
+            };
+            let estimator = Estimator::new()
+                .band(kind)
+                .folds(folds)
+                .criterion(criterion)
+                .max_bandwidth(grid.shorter_side() - 1);
+            let estimate = estimator.fit(&surfaces).unwrap();
+            let curve = estimate.cv.unwrap().curve;
+            assert_eq!(
+                curve.len(),
+                if kind == BandKind::Diagonal { 2 } else { grid.shorter_side() }
+            );
+            let expected: Vec<f64> = (0..curve.len()).map(score).collect();
+            curve
+                .iter()
+                .zip(&expected)
+                .for_each(|(point, &expected)| assert_close(&[point.score], &[expected], 1e-10));
+            assert!(expected.iter().all(|&other| expected[estimate.bandwidth] <= other));
+            let chosen = brute_force::estimate(&x, grid, kind, estimate.bandwidth);
+            assert_matrices_close(
+                covariance_twin(&estimate.covariance, 0.0).as_ref(),
+                chosen.as_ref(),
+                1e-10,
+            );
+        }
+    });
+}
+
+#[test]
+fn the_penalty_is_linear_in_the_bandwidth() {
+    let surfaces = Case::new(0).surfaces(Grid::new(8, 10).unwrap(), 40);
+    let curve = |penalty| {
+        Estimator::new().max_bandwidth(4).penalty(penalty).fit(&surfaces).unwrap().cv.unwrap().curve
+    };
+    let lowest = curve(0.0).iter().map(|point| point.score).fold(f64::INFINITY, f64::min);
+    for (plain, penalised) in curve(0.0).iter().zip(curve(0.5)) {
+        assert_close(
+            &[penalised.score],
+            &[plain.score + 0.5 * plain.bandwidth as f64 / 8.0 * lowest.abs()],
+            1e-12,
+        );
+    }
+    assert_eq!(Estimator::new().penalty(100.0).fit(&surfaces).unwrap().bandwidth, 0);
+}
+
+#[test]
+fn a_vanishing_trace_is_an_error_when_fixed_and_skipped_in_a_search() {
+    // Each surface has one cell, so no two cells are correlated about the known mean.
+    let grid = Grid::new(3, 4).unwrap();
+    let spikes = Surfaces::new(grid, (0..144).map(|k| f64::from(k % 13 == 0)).collect()).unwrap();
+    let fit = |estimator: Estimator| estimator.mean(vec![0.0; 12]).fit(&spikes);
+    assert!(matches!(
+        fit(fixed(BandKind::Stationary, 1)),
+        Err(Error::VanishingTrace { bandwidth: 1 })
+    ));
+    let estimate = fit(Estimator::new()).unwrap();
+    assert_eq!((estimate.bandwidth, estimate.cv.unwrap().skipped), (0, vec![1, 2]));
+}
+
+#[test]
+fn the_default_search_goes_coarse_then_fine_on_a_large_grid() {
+    let surfaces = Case::new(0).surfaces(Grid::new(150, 152).unwrap(), 6);
+    let coarse = Estimator::new().fit(&surfaces).unwrap();
+    let (curve, every) = (
+        coarse.cv.unwrap().curve,
+        Estimator::new().max_bandwidth(30).fit(&surfaces).unwrap().cv.unwrap().curve,
+    );
+    assert_eq!(every.len(), 31);
+    assert!(curve.len() < 25 && curve.last().unwrap().bandwidth == 30);
+    curve
+        .iter()
+        .for_each(|point| assert_close(&[point.score], &[every[point.bandwidth].score], 1e-10));
+    for neighbour in [coarse.bandwidth.saturating_sub(1), 30.min(coarse.bandwidth + 1)] {
+        assert!(curve.iter().any(|point| point.bandwidth == neighbour));
+    }
+}

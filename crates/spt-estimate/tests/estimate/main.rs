@@ -1,0 +1,5 @@
+//! The estimators against brute force on dense tensors.
+
+mod bandwidth;
+mod brute_force;
+mod fit;

@@ -1,0 +1,102 @@
+//! One file's surfaces, delivered on the data set's grid.
+
+use std::{borrow::Cow, fs::File, path::PathBuf};
+
+use crate::{
+    Error, Problem, Selection,
+    align::Places,
+    formats::{self, npy::Layout},
+    stack::{Stack, Values},
+};
+
+pub(super) struct Part {
+    pub path: PathBuf,
+    pub stack: Stack,
+    pub rows: Places,
+    pub columns: Places,
+}
+
+pub(super) struct Reader<'a> {
+    part: &'a Part,
+    origin: Origin<'a>,
+}
+
+enum Origin<'a> {
+    Memory(Cow<'a, [f64]>),
+    Disk(File, &'a Layout),
+}
+
+impl Part {
+    pub fn surface_labels(&self) -> Vec<String> {
+        if let Some(labels) = self.stack.axes[0].labels() {
+            return labels.to_vec();
+        }
+        let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        match self.stack.count {
+            1 => vec![stem.into()],
+            count => (0..count).map(|n| format!("{stem}[{n}]")).collect(),
+        }
+    }
+
+    pub fn reader(&self, selection: &Selection) -> Result<Reader<'_>, Error> {
+        let origin = match &self.stack.values {
+            Values::Held(values) => Ok(Origin::Memory(values.into())),
+            Values::OnDisk(layout) => {
+                File::open(&self.path).map(|file| Origin::Disk(file, layout)).map_err(Problem::from)
+            }
+            Values::Dropped => {
+                formats::load(&self.path, selection).and_then(|again| match again.values {
+                    Values::Held(values)
+                        if (again.grid, again.count) == (self.stack.grid, self.stack.count) =>
+                    {
+                        Ok(Origin::Memory(values.into()))
+                    }
+                    _ => Err(Problem::Changed),
+                })
+            }
+        };
+        Ok(Reader { part: self, origin: origin.map_err(|problem| problem.at(&self.path))? })
+    }
+
+    fn is_whole(&self) -> bool {
+        let all = |places: &Places, size| places.iter().copied().eq((0..size).map(Some));
+        all(&self.rows, self.stack.grid.rows()) && all(&self.columns, self.stack.grid.columns())
+    }
+
+    fn place(&self, own: &[f64], out: &mut [f64]) {
+        for (row, out) in self.rows.iter().zip(out.chunks_mut(self.columns.len())) {
+            for (column, out) in self.columns.iter().zip(out) {
+                *out = row
+                    .zip(*column)
+                    .map_or(f64::NAN, |(i, j)| own[i * self.stack.grid.columns() + j]);
+            }
+        }
+    }
+}
+
+impl Reader<'_> {
+    /// Fills `out` with the surfaces from `first` on.
+    pub fn read(&mut self, first: usize, out: &mut [f64]) -> Result<(), Error> {
+        let part = self.part;
+        let cells = part.stack.grid.cells();
+        if part.is_whole() {
+            return self.copy(first * cells, out);
+        }
+        let mut own = vec![0.0; cells];
+        for (n, out) in (first..).zip(out.chunks_mut(part.rows.len() * part.columns.len())) {
+            self.copy(n * cells, &mut own)?;
+            part.place(&own, out);
+        }
+        Ok(())
+    }
+
+    fn copy(&mut self, start: usize, out: &mut [f64]) -> Result<(), Error> {
+        match &mut self.origin {
+            Origin::Memory(values) => out.copy_from_slice(&values[start..][..out.len()]),
+            Origin::Disk(file, layout) => {
+                layout.read_at(file, start, out).map_err(|problem| problem.at(&self.part.path))?
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,87 @@
+use std::{
+    io,
+    path::{Path, PathBuf},
+};
+
+use spt_linalg::Side;
+
+/// What can go wrong with files.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum Error {
+    #[error("{}: {problem}", path.display())]
+    Read { path: PathBuf, problem: Problem },
+    #[error("cannot write {}: {cause}", path.display())]
+    Write { path: PathBuf, cause: io::Error },
+    #[error("no data file was given")]
+    NoFiles,
+    /// Bytes that came from no file.
+    #[error(transparent)]
+    Bytes(Problem),
+}
+
+/// What is wrong with one input.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum Problem {
+    #[error("cannot be read: {0}")]
+    Io(#[from] io::Error),
+    #[error(transparent)]
+    Linalg(#[from] spt_linalg::Error),
+    #[error(transparent)]
+    Toeplitz(#[from] spt_toeplitz::Error),
+    #[error(transparent)]
+    Model(#[from] spt_model::Error),
+    #[error("{what} holds no data")]
+    Empty { what: &'static str },
+    #[error("this is {what}; {remedy}")]
+    Unsupported { what: String, remedy: &'static str },
+    #[error(
+        "not a valid {format} file: {detail}; it may be damaged or cut off, so copy or save it again"
+    )]
+    Malformed { format: &'static str, detail: String },
+    #[error(
+        "the file is cut off: its header promises {promised} bytes of data, and {found} follow; copy or save it again"
+    )]
+    CutOff { promised: u128, found: u64 },
+    #[error(
+        "{packed} bytes would unpack to {unpacked}, far more than real data does; if the file is sound, save it without compression"
+    )]
+    Bomb { packed: u64, unpacked: u128 },
+    #[error(
+        "the array has the shape {shape:?}; it needs three axes (surface, row, column), or two for one surface"
+    )]
+    Shape { shape: Vec<usize> },
+    #[error("{question}; it has {}. Add {flag}", choices.join(", "))]
+    Choose { question: String, choices: Vec<String>, flag: String },
+    #[error("{flag} does not apply to {what}; leave it out")]
+    Inapplicable { flag: &'static str, what: &'static str },
+    #[error("its surfaces have {found} {side}s, and those of {} have {expected}; all must share one grid", first.display())]
+    SizeMismatch { side: Side, expected: usize, found: usize, first: PathBuf },
+    #[error("its {side}s {} labels, unlike those of {}; label all files or none", if *labelled { "have" } else { "have no" }, first.display())]
+    LabelsMismatch { side: Side, labelled: bool, first: PathBuf },
+    #[error("the {side} label `{label}` occurs twice")]
+    RepeatedLabel { side: Side, label: String },
+    #[error("--{side}s {from}:{to} {fault}; the {side}s run from {first} to {last}")]
+    Range { side: Side, from: String, to: String, fault: &'static str, first: String, last: String },
+    #[error("it changed while it was being read")]
+    Changed,
+    #[error("this is not an spt model: {detail}; `spt fit -o FILE.npz` writes one")]
+    NotAModel { detail: String },
+    #[error(
+        "this model has format version {found}, and this spt reads versions up to {known}; upgrade spt"
+    )]
+    NewerModel { found: u64, known: u64 },
+}
+
+impl Problem {
+    pub(crate) fn at(self, path: &Path) -> Error {
+        Error::Read { path: path.into(), problem: self }
+    }
+
+    pub(crate) fn malformed(format: &'static str, detail: impl ToString) -> Self {
+        Problem::Malformed { format, detail: detail.to_string() }
+    }
+}

@@ -1,0 +1,37 @@
+//! Reads surfaces from the files that people have, and reads and writes spt's model files.
+//!
+//! A [`Dataset`] is one or more files seen as one stack of surfaces. Every file that this crate
+//! writes appears whole or not at all.
+//!
+//! ```
+//! use spt_io::{Dataset, Selection};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("x.npy");
+//! spt_io::write_npy(&path, &[2, 3, 4], &[0.5; 24])?;
+//!
+//! let data = Dataset::open(&[path], &Selection::new().rows("1", "2"))?;
+//! assert_eq!(data.load()?.grid().to_string(), "2 x 4");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod align;
+mod array;
+mod dataset;
+mod error;
+mod formats;
+mod labels;
+mod model_file;
+mod output;
+mod selection;
+mod stack;
+
+pub use dataset::Dataset;
+pub use error::{Error, Problem};
+pub use formats::{
+    npy::{encode_npy, write_npy},
+    npz::{NamedArray, encode_npz},
+};
+pub use model_file::{FORMAT_VERSION, ModelFile};
+pub use output::{Output, write_whole};
+pub use selection::Selection;

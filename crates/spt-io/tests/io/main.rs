@@ -1,0 +1,5 @@
+//! Reading and writing files.
+
+mod model_file;
+mod output;
+mod stacks;

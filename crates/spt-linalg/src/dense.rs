@@ -1,0 +1,122 @@
+//! The dense kernels that the other crates use.
+//!
+//! They are not generic, so faer's code is compiled once, here, and none reads faer's global
+//! parallelism. Like faer's, they panic on shapes that do not match.
+
+use faer::{
+    Accum, Mat, MatMut, MatRef, Par,
+    dyn_stack::{MemBuffer, MemStack},
+    linalg::{
+        cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch},
+        matmul::{
+            matmul,
+            triangular::{self, BlockStructure},
+        },
+        triangular_solve::solve_lower_triangular_in_place,
+    },
+};
+
+use crate::vector;
+
+/// `out = a b`, or `out += a b`. Costs `2 m n k` flops.
+pub fn multiply(
+    out: MatMut<'_, f64>,
+    accum: Accum,
+    a: MatRef<'_, f64>,
+    b: MatRef<'_, f64>,
+    par: Par,
+) {
+    // faer's kernels want an output with contiguous columns.
+    if out.row_stride() == 1 {
+        matmul(out, accum, a, b, 1.0, par);
+    } else {
+        matmul(out.transpose_mut(), accum, b.transpose(), a.transpose(), 1.0, par);
+    }
+}
+
+/// `a b`, on one thread.
+pub fn product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
+    let mut out = Mat::zeros(a.nrows(), b.ncols());
+    multiply(out.as_mut(), Accum::Replace, a, b, Par::Seq);
+    out
+}
+
+/// The lower triangle of `a b`, for a product known to be symmetric. Costs `m^2 k` flops.
+pub fn multiply_lower(out: MatMut<'_, f64>, accum: Accum, a: MatRef<'_, f64>, b: MatRef<'_, f64>) {
+    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    triangular::matmul(out, lower, accum, a, full, b, full, 1.0, Par::Seq);
+}
+
+/// `out = a l`, for a lower triangular `l` whose upper triangle holds zeros. Costs `m k^2` flops.
+pub fn multiply_by_lower(mut out: MatMut<'_, f64>, a: MatRef<'_, f64>, l: MatRef<'_, f64>) {
+    let size = l.nrows();
+    let width = if size > 256 { 48 } else { 12 };
+    for start in (0..size).step_by(width) {
+        let (columns, depth) = (width.min(size - start), size - start);
+        let panel = l.submatrix(start, start, depth, columns);
+        multiply(
+            out.as_mut().subcols_mut(start, columns),
+            Accum::Replace,
+            a.subcols(start, depth),
+            panel,
+            Par::Seq,
+        );
+    }
+}
+
+/// The `L` of `a = L L'`, from the lower triangle of `a`; `None` unless `a` is positive definite.
+/// Costs `k^3 / 3` flops.
+pub fn cholesky(mut a: Mat<f64>) -> Option<Mat<f64>> {
+    let size = a.nrows();
+    let mut buffer =
+        MemBuffer::new(cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
+    let stack = MemStack::new(&mut buffer);
+    cholesky_in_place(a.as_mut(), Default::default(), Par::Seq, stack, Default::default()).ok()?;
+    (1..size).for_each(|j| a.col_as_slice_mut(j)[..j].fill(0.0));
+    Some(a)
+}
+
+/// `x = l^-1 x`, for a lower triangular `l`.
+pub fn solve_lower(l: MatRef<'_, f64>, x: MatMut<'_, f64>) {
+    solve_lower_triangular_in_place(l, x, Par::Seq);
+}
+
+/// The symmetric matrix that has the lower triangle of `a`, times `factor`.
+pub fn mirrored(a: MatRef<'_, f64>, factor: f64) -> Mat<f64> {
+    Mat::from_fn(a.nrows(), a.nrows(), |i, j| factor * a[(i.max(j), i.min(j))])
+}
+
+/// `factor a`.
+pub fn scaled(a: MatRef<'_, f64>, factor: f64) -> Mat<f64> {
+    Mat::from_fn(a.nrows(), a.ncols(), |i, j| factor * a[(i, j)])
+}
+
+/// `<a, b>`, the sum of the products of the entries.
+pub fn inner(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> f64 {
+    let column = |j| match (a.col(j).try_as_col_major(), b.col(j).try_as_col_major()) {
+        (Some(x), Some(y)) => vector::dot(x.as_slice(), y.as_slice()),
+        _ => a.col(j).iter().zip(b.col(j).iter()).map(|(x, y)| x * y).sum(),
+    };
+    (0..a.ncols()).map(column).sum()
+}
+
+/// The entries `a[i + offset, i]` of a square matrix.
+pub fn diagonal(a: MatRef<'_, f64>, offset: usize) -> Vec<f64> {
+    (offset..a.nrows()).map(|i| a[(i, i - offset)]).collect()
+}
+
+/// The sum of [`diagonal`]: for a symmetric `a`, its trace shifted by `offset`.
+pub fn shifted_trace(a: MatRef<'_, f64>, offset: usize) -> f64 {
+    (offset..a.nrows()).map(|i| a[(i, i - offset)]).sum()
+}
+
+/// The entries, row by row.
+pub fn row_major(a: MatRef<'_, f64>) -> Vec<f64> {
+    (0..a.nrows()).flat_map(|i| (0..a.ncols()).map(move |j| a[(i, j)])).collect()
+}
+
+/// All of rayon's threads for a product of this many `flops`, if they would pay; else one.
+pub fn parallelism(flops: f64) -> Par {
+    let threads = rayon::current_num_threads();
+    if threads > 1 && flops > 8e6 { Par::rayon(threads) } else { Par::Seq }
+}

@@ -1,0 +1,104 @@
+use faer::{Accum, Mat, MatRef, Par};
+
+use crate::{Eigen, Error, Grid, Operator, Side, dense};
+
+/// The operator `A1 (x) A2`, which maps `X` to `A1 X A2`, for symmetric `A1` and `A2`.
+///
+/// One application costs `2 K1 K2 (K1 + K2)` flops.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Separable {
+    grid: Grid,
+    a1: Mat<f64>,
+    a2: Mat<f64>,
+}
+
+impl Separable {
+    /// Both factors must be finite, and symmetric to within `1e-10` of their largest entry.
+    pub fn new(a1: Mat<f64>, a2: Mat<f64>) -> Result<Self, Error> {
+        let grid = Grid::new(a1.nrows(), a2.nrows())?;
+        Ok(Self { grid, a1: symmetric(a1, "the factor a1")?, a2: symmetric(a2, "the factor a2")? })
+    }
+
+    /// `A1`, the factor of the rows.
+    pub fn a1(&self) -> MatRef<'_, f64> {
+        self.a1.as_ref()
+    }
+
+    /// `A2`, the factor of the columns.
+    pub fn a2(&self) -> MatRef<'_, f64> {
+        self.a2.as_ref()
+    }
+
+    /// `A1` or `A2`.
+    pub fn factor(&self, side: Side) -> MatRef<'_, f64> {
+        side.pick(self.a1(), self.a2())
+    }
+
+    /// `<A1 (x) A2, E1 (x) E2> = <A1, E1> <A2, E2>`. Costs `O(K^2)`.
+    pub fn inner(&self, other: &Separable) -> Result<f64, Error> {
+        self.grid.ensure_same(other.grid)?;
+        Ok(dense::inner(self.a1(), other.a1()) * dense::inner(self.a2(), other.a2()))
+    }
+
+    /// The operator's diagonal `A1[i,i] A2[j,j]`, as a surface.
+    pub fn diagonal(&self) -> Vec<f64> {
+        let (first, second) = (dense::diagonal(self.a1(), 0), dense::diagonal(self.a2(), 0));
+        first.iter().flat_map(|p| second.iter().map(move |q| p * q)).collect()
+    }
+
+    /// The eigenpairs of `A1` and of `A2`. Costs `O(K^3)`.
+    pub fn eigen(&self) -> Result<[Eigen; 2], Error> {
+        let (first, second) = rayon::join(|| Eigen::new(self.a1()), || Eigen::new(self.a2()));
+        Ok([first?, second?])
+    }
+}
+
+fn symmetric(mut a: Mat<f64>, what: &'static str) -> Result<Mat<f64>, Error> {
+    if a.nrows() != a.ncols() {
+        return Err(Error::NotSymmetric { what });
+    }
+    if !a.is_all_finite() {
+        return Err(Error::NotFinite { what });
+    }
+    let tolerance = 1e-10 * a.norm_max();
+    for j in 0..a.ncols() {
+        for i in j + 1..a.nrows() {
+            if (a[(i, j)] - a[(j, i)]).abs() > tolerance {
+                return Err(Error::NotSymmetric { what });
+            }
+            a[(j, i)] = a[(i, j)];
+        }
+    }
+    Ok(a)
+}
+
+impl Operator for Separable {
+    type Scratch = (Vec<f64>, Par);
+
+    fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    fn scratch(&self, par: Par) -> Self::Scratch {
+        (vec![0.0; self.grid.cells()], par)
+    }
+
+    fn apply_into(&self, x: &[f64], y: &mut [f64], (half, par): &mut Self::Scratch) {
+        let grid = self.grid;
+        // The factors are symmetric, and their transposes are stored row by row like the surfaces.
+        dense::multiply(
+            grid.matrix_mut(half),
+            Accum::Replace,
+            self.a1.transpose(),
+            grid.matrix(x),
+            *par,
+        );
+        dense::multiply(
+            grid.matrix_mut(y),
+            Accum::Replace,
+            grid.matrix(half),
+            self.a2.transpose(),
+            *par,
+        );
+    }
+}

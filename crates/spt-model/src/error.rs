@@ -1,0 +1,22 @@
+use spt_linalg::{Grid, Side};
+
+/// What can go wrong with a covariance or a model.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum Error {
+    #[error(transparent)]
+    Linalg(#[from] spt_linalg::Error),
+    #[error(transparent)]
+    Toeplitz(#[from] spt_toeplitz::Error),
+    #[error("there are {labels} {side} labels for {size} {side}s")]
+    LabelCount { side: Side, labels: usize, size: usize },
+    #[error("{},{} components were asked for; a grid of {grid} has from 1,1 to {},{}", asked[0], asked[1], grid.rows(), grid.columns())]
+    ComponentCount { asked: [usize; 2], grid: Grid },
+    #[error("the reference covariance is zero, so a distance relative to it is undefined")]
+    ZeroReference,
+    #[error(
+        "`{name}` is not a kind of band; the kinds are stationary, directional, diagonal and general"
+    )]
+    UnknownBand { name: String },
+}

@@ -1,0 +1,75 @@
+use spt_linalg::{Grid, Side, Surfaces, SurfacesRef, vector};
+
+use crate::{Axis, Covariance, Error};
+
+/// A random surface's mean and covariance, with the labels of its grid.
+#[derive(Clone, Debug)]
+pub struct Model {
+    mean: Vec<f64>,
+    covariance: Covariance,
+    axes: [Axis; 2],
+}
+
+impl From<Covariance> for Model {
+    /// The model with mean zero.
+    fn from(covariance: Covariance) -> Self {
+        Self { mean: vec![0.0; covariance.grid().cells()], covariance, axes: Default::default() }
+    }
+}
+
+impl Model {
+    /// `mean` is one surface, row by row. NaN in it marks a cell that was never observed.
+    pub fn new(mean: Vec<f64>, covariance: Covariance) -> Result<Self, Error> {
+        let (what, expected) = ("the mean", covariance.grid().cells());
+        if mean.len() != expected {
+            return Err(spt_linalg::Error::WrongLength { what, expected, found: mean.len() }.into());
+        }
+        if mean.iter().any(|value| value.is_infinite()) {
+            return Err(spt_linalg::Error::NotFinite { what }.into());
+        }
+        Ok(Self { mean, covariance, axes: Default::default() })
+    }
+
+    /// Names and labels the rows and the columns.
+    pub fn with_axes(mut self, rows: Axis, columns: Axis) -> Result<Self, Error> {
+        self.axes = [rows, columns];
+        for side in Side::BOTH {
+            let size = self.grid().size(side);
+            if let Some(labels) = self.axis(side).labels().filter(|labels| labels.len() != size) {
+                return Err(Error::LabelCount { side, labels: labels.len(), size });
+            }
+        }
+        Ok(self)
+    }
+
+    /// The shape of the surfaces.
+    pub fn grid(&self) -> Grid {
+        self.covariance.grid()
+    }
+
+    /// The mean surface, row by row.
+    pub fn mean(&self) -> &[f64] {
+        &self.mean
+    }
+
+    /// The covariance.
+    pub fn covariance(&self) -> &Covariance {
+        &self.covariance
+    }
+
+    /// What the rows or the columns stand for.
+    pub fn axis(&self, side: Side) -> &Axis {
+        &self.axes[side as usize]
+    }
+
+    /// The surfaces less the mean. Gaps stay NaN; an infinity is an error.
+    pub fn centre(&self, surfaces: SurfacesRef<'_>) -> Result<Surfaces, Error> {
+        self.grid().ensure_same(surfaces.grid())?;
+        surfaces.refuse(0, f64::is_infinite)?;
+        let mut centred = surfaces.to_owned();
+        for surface in centred.values_mut().chunks_mut(self.mean.len()) {
+            vector::add_scaled(surface, -1.0, &self.mean);
+        }
+        Ok(centred)
+    }
+}

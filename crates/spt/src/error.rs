@@ -1,0 +1,20 @@
+/// The error of any layer.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum Error {
+    #[error(transparent)]
+    Linalg(#[from] spt_linalg::Error),
+    #[error(transparent)]
+    Toeplitz(#[from] spt_toeplitz::Error),
+    #[error(transparent)]
+    Model(#[from] spt_model::Error),
+    #[error(transparent)]
+    Estimate(#[from] spt_estimate::Error),
+    #[error(transparent)]
+    Sim(#[from] spt_sim::Error),
+    #[error(transparent)]
+    Io(#[from] spt_io::Error),
+    #[error("the model's record of its fit cannot be read: {0}")]
+    Record(serde_json::Error),
+}

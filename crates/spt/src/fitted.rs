@@ -1,0 +1,59 @@
+use std::{
+    io::{self, Write},
+    path::Path,
+};
+
+use spt_io::ModelFile;
+use spt_model::Model;
+
+use crate::{Error, FitRecord, Summary};
+
+/// A model with the record of its fit: what a model file holds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fitted {
+    /// The mean, the covariance and the labels.
+    pub model: Model,
+    /// `None` for a model that was not fitted, such as the truth of a simulation.
+    pub record: Option<FitRecord>,
+}
+
+impl From<Model> for Fitted {
+    fn from(model: Model) -> Self {
+        Self { model, record: None }
+    }
+}
+
+impl Fitted {
+    /// Reads a model file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::from_file(ModelFile::read(path.as_ref())?)
+    }
+
+    /// Reads the bytes of a model file.
+    pub fn decode(bytes: &[u8]) -> Result<Self, Error> {
+        Self::from_file(ModelFile::decode(bytes)?)
+    }
+
+    fn from_file(file: ModelFile) -> Result<Self, Error> {
+        Ok(Self {
+            model: file.model,
+            record: serde_json::from_value(file.fit).map_err(Error::Record)?,
+        })
+    }
+
+    /// Writes a model file, whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        Ok(spt_io::write_whole(path.as_ref(), |out| self.encode(out))?)
+    }
+
+    /// Writes the bytes of a model file.
+    pub fn encode(&self, out: &mut dyn Write) -> io::Result<()> {
+        ModelFile::encode(out, &self.model, &self.record)
+    }
+
+    /// What a statistician wants to know of the model. Costs `O(K^3)`.
+    pub fn summary(&self) -> Result<Summary, Error> {
+        Summary::new(self)
+    }
+}

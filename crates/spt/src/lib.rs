@@ -1,0 +1,36 @@
+//! Separable-plus-banded covariances of random surfaces: the front door.
+//!
+//! This crate holds the workflows that need several layers, and re-exports each layer as a module.
+//!
+//! ```
+//! use spt::{Estimator, Fit, Grid, sim::{Filter, Noise, Sampler, Scenario}};
+//!
+//! let noise = Noise::MovingAverage(Filter::signed(3)?);
+//! let truth = Scenario::new(Grid::new(30, 40)?).noise(noise).covariance()?;
+//! let surfaces = Sampler::new(&truth)?.sample(0..300)?;
+//!
+//! let fitted = Fit::new(Estimator::new()).run(&surfaces)?;
+//! assert!(fitted.model.covariance().relative_distance(&truth)? < 0.2);
+//! println!("{}", fitted.summary()?);
+//! # Ok::<(), spt::Error>(())
+//! ```
+
+mod error;
+mod fit;
+mod fitted;
+mod record;
+mod summary;
+
+pub use error::Error;
+pub use fit::Fit;
+pub use fitted::Fitted;
+pub use record::{FitRecord, Projection, Score};
+pub use spt_estimate::{self as estimate, Bandwidth, Criterion, Estimator};
+pub use spt_io::{self as io, Dataset, Selection};
+pub use spt_linalg::{
+    self as linalg, Grid, Monitor, Operator, Side, Source, Surfaces, SurfacesRef,
+};
+pub use spt_model::{self as model, Axis, BandKind, Covariance, Model};
+pub use spt_sim as sim;
+pub use spt_toeplitz as toeplitz;
+pub use summary::Summary;

@@ -1,0 +1,67 @@
+//! The account of a fit that a model file keeps. The fields' names are its JSON keys.
+
+use serde::{Deserialize, Serialize};
+
+/// How a model was fitted.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct FitRecord {
+    /// `N`.
+    pub surfaces: usize,
+    /// The number of missing values.
+    pub missing: usize,
+    /// The estimator's name.
+    pub method: String,
+    /// The kind of band that was asked for.
+    pub band: String,
+    /// `d`.
+    pub bandwidth: usize,
+    /// What the bandwidth was chosen by, unless it was fixed.
+    pub select: Option<String>,
+    /// The number of folds, unless the bandwidth was fixed.
+    pub folds: Option<usize>,
+    /// The cross-validation curve; empty if the bandwidth was fixed.
+    pub cv: Vec<Score>,
+    /// What making the estimate positive semi-definite changed; `None` for a raw estimate.
+    pub projection: Option<Projection>,
+    /// What the user should know, in whole sentences.
+    pub warnings: Vec<String>,
+}
+
+/// One point of a cross-validation curve.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Score {
+    /// `d`.
+    pub bandwidth: usize,
+    /// Lower is better.
+    pub score: f64,
+}
+
+/// The stored form of [`spt_model::Clipped`], with the same fields.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "they are those of `Clipped`")]
+pub struct Projection {
+    pub eigenvalues: [usize; 2],
+    pub eigenvalue_share: [f64; 2],
+    pub variances: usize,
+    pub band_change: f64,
+    pub total_change: f64,
+}
+
+impl From<spt_model::Clipped> for Projection {
+    fn from(clipped: spt_model::Clipped) -> Self {
+        let spt_model::Clipped {
+            eigenvalues,
+            eigenvalue_share,
+            variances,
+            band_change,
+            total_change,
+            ..
+        } = clipped;
+        Self { eigenvalues, eigenvalue_share, variances, band_change, total_change }
+    }
+}

@@ -1,0 +1,182 @@
+use std::fmt::{self, Formatter};
+
+use serde::{Serialize, Serializer};
+use spt_linalg::Side;
+
+use crate::{Error, FitRecord, Fitted, Projection};
+
+/// A model in brief: as text through `Display`, and as JSON with these keys and the record's.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// `K1` and `K2`.
+    pub grid: [usize; 2],
+    /// How the model was fitted. If it was not, only `band` and `bandwidth` are set.
+    #[serde(flatten, serialize_with = "known_part")]
+    pub fit: FitRecord,
+    /// The trace of the covariance.
+    pub total_variance: f64,
+    /// The banded part's share of it.
+    pub band_share: f64,
+    /// For rows and columns, the components that hold 90 % of the separable part's variance.
+    pub components_90: [usize; 2],
+    /// The number of cells that were never observed.
+    pub unobserved_cells: usize,
+    #[serde(skip)]
+    axes: [Option<String>; 2],
+}
+
+fn known_part<S: Serializer>(fit: &FitRecord, serializer: S) -> Result<S::Ok, S::Error> {
+    if fit.surfaces > 0 {
+        return fit.serialize(serializer);
+    }
+    serde_json::json!({ "band": fit.band, "bandwidth": fit.bandwidth }).serialize(serializer)
+}
+
+impl Summary {
+    pub(crate) fn new(fitted: &Fitted) -> Result<Self, Error> {
+        let (model, covariance) = (&fitted.model, fitted.model.covariance());
+        let fit = fitted.record.clone().unwrap_or_else(|| FitRecord {
+            band: covariance.band().kind().unwrap_or_default().name().into(),
+            bandwidth: covariance.band().reach(),
+            ..FitRecord::default()
+        });
+        let axes = Side::BOTH.map(|side| {
+            let axis = model.axis(side);
+            let span = axis
+                .labels()
+                .map(|labels| format!("{} to {}", labels[0], labels[labels.len() - 1]));
+            [axis.name().map(String::from), span]
+                .into_iter()
+                .flatten()
+                .reduce(|name, span| format!("{name}, {span}"))
+        });
+        // Cells that were never observed have no variance to speak of.
+        let seen = |variances: Vec<f64>| {
+            variances
+                .iter()
+                .zip(model.mean())
+                .filter(|(_, mean)| !mean.is_nan())
+                .fold(0.0, |sum, (variance, _)| sum + variance)
+        };
+        let (total_variance, banded) =
+            (seen(covariance.variances()), seen(covariance.band_variances()));
+        Ok(Self {
+            grid: Side::BOTH.map(|side| model.grid().size(side)),
+            fit,
+            total_variance,
+            band_share: if total_variance == 0.0 { 0.0 } else { banded / total_variance },
+            components_90: covariance.components()?.needed_for(0.9),
+            unobserved_cells: model.mean().iter().filter(|mean| mean.is_nan()).count(),
+            axes,
+        })
+    }
+
+    /// Each line of the text, as a heading and what follows it.
+    pub fn lines(&self) -> Vec<(&'static str, String)> {
+        let (fit, [k1, k2]) = (&self.fit, self.grid);
+        let mut lines = vec![match fit.surfaces {
+            0 => ("Grid", format!("{k1} x {k2}; this model was not fitted to data")),
+            surfaces => ("Data", format!("{surfaces} surfaces of {k1} x {k2}")),
+        }];
+        lines.extend(
+            ["Rows", "Columns"]
+                .into_iter()
+                .zip(self.axes.clone())
+                .filter_map(|(side, text)| Some((side, text?))),
+        );
+        if fit.missing > 0 {
+            let share = percent(fit.missing as f64 / (fit.surfaces as f64 * (k1 * k2) as f64));
+            let never = self.unobserved_cells;
+            lines.push((
+                "Missing",
+                format!("{} values ({share}); {never} cells were never observed", fit.missing),
+            ));
+        }
+        let structure = match fit.bandwidth {
+            0 => "separable (d = 0)".into(),
+            d => format!("separable plus a {} band, d = {d}", fit.band),
+        };
+        lines.push((
+            "Model",
+            if fit.surfaces > 0 {
+                format!("{structure}; method {}", fit.method)
+            } else {
+                structure
+            },
+        ));
+        if let (Some(select), Some(folds)) = (&fit.select, fit.folds) {
+            lines
+                .push(("Bandwidth", format!("chosen by {folds}-fold cross-validation ({select})")));
+        }
+        lines.push((
+            "Variance",
+            format!(
+                "{:.4e} in all, {} of it in the banded part",
+                self.total_variance,
+                percent(self.band_share)
+            ),
+        ));
+        let [rows, columns] = self.components_90;
+        lines.push(("Components", format!("{rows} of {k1} for the rows and {columns} of {k2} for the columns hold 90 % of the separable part")));
+        if fit.surfaces > 0 {
+            let raw = || "none: this raw estimate need not be positive semi-definite".into();
+            lines.push(("Projection", fit.projection.as_ref().map_or_else(raw, describe)));
+        }
+        lines
+    }
+
+    fn write_curve(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        const BAR: f64 = 24.0;
+        let scores = || self.fit.cv.iter().map(|point| point.score);
+        let (lowest, highest) =
+            (scores().fold(f64::INFINITY, f64::min), scores().fold(f64::NEG_INFINITY, f64::max));
+        writeln!(f, "\n{:>4}  {:>12}  above the lowest", "d", "score")?;
+        for point in &self.fit.cv {
+            let bar =
+                "#".repeat((BAR * (point.score - lowest) / (highest - lowest)).ceil() as usize);
+            let mark = if point.bandwidth == self.fit.bandwidth { "<- chosen" } else { &bar };
+            writeln!(
+                f,
+                "{}",
+                format!("{:>4}  {:>12.5e}  {mark}", point.bandwidth, point.score).trim_end()
+            )?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for (heading, text) in self.lines() {
+            writeln!(f, "{heading:<12}{text}")?;
+        }
+        if self.fit.cv.is_empty() { Ok(()) } else { self.write_curve(f) }
+    }
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.1} %", 100.0 * share)
+}
+
+fn describe(projection: &Projection) -> String {
+    let mut changes = Vec::new();
+    if let [rows, columns] = projection.eigenvalues
+        && rows + columns > 0
+    {
+        changes.push(format!("{rows} row and {columns} column eigenvalues"));
+    }
+    if projection.variances > 0 {
+        changes.push(format!("{} variances", projection.variances));
+    } else if projection.band_change > 1e-6 {
+        changes.push("the band's spectrum".into());
+    }
+    if changes.is_empty() {
+        return "nothing was negative".into();
+    }
+    format!(
+        "raised {} to zero, moving the estimate by {}",
+        changes.join(" and "),
+        percent(projection.total_change)
+    )
+}

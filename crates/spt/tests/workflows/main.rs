@@ -1,0 +1,9 @@
+//! The workflows on real and simulated data.
+
+mod mortality;
+
+use spt::{Dataset, Selection, Surfaces};
+
+fn load(path: std::path::PathBuf) -> Surfaces {
+    Dataset::open(&[path], &Selection::new()).unwrap().load().unwrap()
+}

@@ -1,0 +1,35 @@
+//! The project's chores: `cargo xtask TASK`.
+
+use std::{
+    env,
+    path::Path,
+    process::{Command, ExitCode},
+};
+
+const USAGE: &str = "\
+Usage: cargo xtask TASK
+
+  ci    every check: formatting, lints, docs and tests";
+
+fn main() -> ExitCode {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let arguments: Vec<String> = env::args().skip(1).collect();
+    let mut command = match arguments.first().map(String::as_str) {
+        Some("ci") => {
+            let mut command = Command::new("bash");
+            command.arg(root.join(".ci/run"));
+            command
+        }
+        _ => {
+            eprintln!("{USAGE}");
+            return ExitCode::from(2);
+        }
+    };
+    match command.status() {
+        Ok(status) => ExitCode::from(status.code().unwrap_or(1) as u8),
+        Err(cause) => {
+            eprintln!("error: cannot run {}: {cause}", command.get_program().display());
+            ExitCode::FAILURE
+        }
+    }
+}
