@@ -11,14 +11,14 @@ use spt_linalg::Side;
 #[allow(missing_docs, reason = "each message says what its fields are")]
 pub enum Error {
     #[error("{}: {problem}", path.display())]
-    Read { path: PathBuf, problem: Problem },
+    Read { path: PathBuf, problem: Box<Problem> },
     #[error("cannot write {}: {cause}", path.display())]
     Write { path: PathBuf, cause: io::Error },
     #[error("no data file was given")]
     NoFiles,
     /// Bytes that came from no file.
     #[error(transparent)]
-    Bytes(Problem),
+    Bytes(Box<Problem>),
 }
 
 /// What is wrong with one input.
@@ -78,7 +78,7 @@ pub enum Problem {
 
 impl Problem {
     pub(crate) fn at(self, path: &Path) -> Error {
-        Error::Read { path: path.into(), problem: self }
+        Error::Read { path: path.into(), problem: Box::new(self) }
     }
 
     pub(crate) fn malformed(format: &'static str, detail: impl ToString) -> Self {

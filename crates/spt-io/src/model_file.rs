@@ -49,7 +49,7 @@ impl ModelFile {
 
     /// Reads and checks a file's bytes.
     pub fn decode(bytes: &[u8]) -> Result<Self, Error> {
-        decode(Cursor::new(bytes)).map_err(Error::Bytes)
+        decode(Cursor::new(bytes)).map_err(|problem| Error::Bytes(Box::new(problem)))
     }
 
     /// Writes the bytes of the file for `model`, with any account of its `fit`.

@@ -169,14 +169,14 @@ fn describe(projection: &Projection) -> String {
     if projection.variances > 0 {
         changes.push(format!("{} variances", projection.variances));
     } else if projection.band_change > 1e-6 {
-        changes.push("the band's spectrum".into());
+        changes.push("the band's negative part".into());
     }
     if changes.is_empty() {
         return "nothing was negative".into();
     }
     format!(
-        "raised {} to zero, moving the estimate by {}",
-        changes.join(" and "),
-        percent(projection.total_change)
+        "moved the estimate by {}, clipping {}",
+        percent(projection.total_change),
+        changes.join(" and ")
     )
 }

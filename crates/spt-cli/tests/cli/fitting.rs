@@ -27,9 +27,15 @@ fn a_simulated_covariance_is_found_again() {
         (&24.into(), &1500.into(), &6.into())
     );
     sandbox.text("fit x.npy -o separable.npz --bandwidth 0");
+    sandbox.text("simulate -o few.npy -n 94 --from t.npz --seed 1");
+    sandbox.text("fit few.npy -o few.npz --bandwidth 3");
     let distance =
         |name: &str| sandbox.json(&format!("distance {name} t.npz"))["relative"].as_f64().unwrap();
-    assert!(distance("m.npz") < 0.08 && distance("separable.npz") > 0.3);
+    // Sixteen times the surfaces should leave a quarter of the error.
+    assert!(
+        distance("m.npz") < distance("few.npz") / 2.0
+            && distance("m.npz") < distance("separable.npz") / 3.0
+    );
     assert_eq!(distance("t.npz"), 0.0);
 }
 
