@@ -5,7 +5,9 @@ mod distance;
 mod fit;
 mod info;
 mod pca;
+mod predict;
 mod simulate;
+mod solve;
 
 use spt::Monitor;
 
@@ -19,6 +21,10 @@ pub enum Command {
     Info(info::Arguments),
     /// Apply a model's covariance: Y = (C + ridge I) X
     Apply(apply::Arguments),
+    /// Invert a model's covariance: find X with (C + ridge I) X = Y
+    Solve(solve::Arguments),
+    /// Predict the missing (NaN) cells of surfaces, or remove their noise
+    Predict(predict::Arguments),
     /// Principal components of both factors, and the scores of surfaces
     Pca(pca::Arguments),
     /// Draw Gaussian surfaces from a model, or from one of the paper's scenarios
@@ -33,7 +39,9 @@ impl Command {
             Command::Fit(arguments) => arguments.run(monitor),
             Command::Info(arguments) => arguments.run(),
             Command::Apply(arguments) => arguments.run(),
-            Command::Pca(arguments) => arguments.run(),
+            Command::Solve(arguments) => arguments.run(monitor),
+            Command::Predict(arguments) => arguments.run(monitor),
+            Command::Pca(arguments) => arguments.run(monitor),
             Command::Simulate(arguments) => arguments.run(monitor),
             Command::Distance(arguments) => arguments.run(),
         }

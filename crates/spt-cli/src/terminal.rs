@@ -40,7 +40,7 @@ pub fn monitor() -> Monitor {
     }
     let start = Instant::now();
     Monitor::new(move |progress| {
-        if start.elapsed() > PATIENCE {
+        if progress.total > 0 && start.elapsed() > PATIENCE {
             BAR.update(|state| {
                 state.set_len(progress.total as u64);
                 state.set_pos(progress.done as u64);

@@ -1,7 +1,7 @@
 //! Parsers for the values of flags. Their errors are usage errors.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use spt::{BandKind, Bandwidth, Grid};
+use spt::{BandKind, Bandwidth, Grid, Ridge};
 
 type Parsed<T> = Result<T, String>;
 
@@ -18,6 +18,22 @@ pub fn bandwidth(text: &str) -> Parsed<Bandwidth> {
             .map(Bandwidth::Fixed)
             .map_err(|_| "expected `auto` or a whole number from 0".into()),
     }
+}
+
+pub fn ridge(text: &str) -> Parsed<Ridge> {
+    match text {
+        "auto" => Ok(Ridge::Auto),
+        _ => nonnegative(text)
+            .map(Ridge::Fixed)
+            .map_err(|_| "expected `auto` or a number from 0 up".into()),
+    }
+}
+
+pub fn fraction(text: &str) -> Parsed<f64> {
+    positive(text)
+        .ok()
+        .filter(|value| *value < 1.0)
+        .ok_or_else(|| "expected a number between 0 and 1".into())
 }
 
 pub fn nonnegative(text: &str) -> Parsed<f64> {

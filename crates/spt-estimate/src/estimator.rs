@@ -133,12 +133,26 @@ impl Estimator {
 
     /// Fits. A fixed bandwidth costs `2 N K^3` flops, and a search about as much for each candidate.
     pub fn fit(&self, data: &dyn Data) -> Result<Estimate, Error> {
+        self.fit_by(data, |sums, bandwidths| {
+            cross_validation::scores(sums, bandwidths, self.criterion)
+        })
+    }
+
+    /// Fits, with a score of the caller's own in the search for the bandwidth.
+    ///
+    /// `score` gets the per-fold sums for some bandwidths, and gives for each a score, lower being
+    /// better, or the error of [`Sums::estimate_without`] that rules it out.
+    pub fn fit_by<E: From<Error>>(
+        &self,
+        data: &dyn Data,
+        score: impl Fn(&Sums<'_>, &[usize]) -> Result<Vec<Result<f64, Error>>, E>,
+    ) -> Result<Estimate, E> {
         self.check(data.shape().0)?;
         let sample = Sample::new(data, self.mean.as_deref(), &self.monitor)?;
         let (bandwidth, known, cv) = match self.bandwidth {
             Bandwidth::Fixed(bandwidth) => (bandwidth, None, None),
             Bandwidth::Auto => {
-                let (search, leader) = self.cross_validate(&sample)?;
+                let (search, leader) = self.cross_validate(&sample, score)?;
                 let cv = CrossValidation {
                     criterion: self.criterion,
                     folds: self.folds.min(sample.count),
@@ -190,10 +204,11 @@ impl Estimator {
     }
 
     /// The finished search, and the estimate that was last in the lead.
-    fn cross_validate(
+    fn cross_validate<E: From<Error>>(
         &self,
         sample: &Sample<'_>,
-    ) -> Result<(Search, Option<(usize, Covariance)>), Error> {
+        score: impl Fn(&Sums<'_>, &[usize]) -> Result<Vec<Result<f64, Error>>, E>,
+    ) -> Result<(Search, Option<(usize, Covariance)>), E> {
         let (mut search, mut leader) = (self.search(sample.grid)?, None);
         loop {
             let round = search.next_round();
@@ -202,9 +217,7 @@ impl Estimator {
             }
             let layout = cross_validation::layout(self.band, &round, self.criterion);
             let sums = Sums::with_layout(sample, self.band, layout, self.folds)?;
-            for (&bandwidth, score) in
-                round.iter().zip(cross_validation::scores(&sums, &round, self.criterion)?)
-            {
+            for (&bandwidth, score) in round.iter().zip(score(&sums, &round)?) {
                 search.record(bandwidth, score)?;
             }
             if let Some(best) = search.best().filter(|best| round.contains(best)) {

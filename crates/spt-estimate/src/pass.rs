@@ -31,6 +31,8 @@ pub struct Pass {
 pub(crate) enum Job {
     /// For each cell the sum of its values, then for each cell the number of its gaps.
     Mean,
+    /// This many surfaces from the first on, each in a place of its own.
+    Head(usize),
     Moments(Moments),
     Forms(Forms),
 }
@@ -88,6 +90,7 @@ impl Pass {
     pub fn name(&self) -> &'static str {
         match self.job {
             Job::Mean => "averaging",
+            Job::Head(_) => "reading",
             Job::Moments(_) => "tracing",
             Job::Forms(_) => "scoring",
         }
@@ -97,6 +100,7 @@ impl Pass {
     fn length(&self) -> usize {
         match &self.job {
             Job::Mean => 2 * self.grid.cells(),
+            Job::Head(count) => count * self.grid.cells(),
             Job::Moments(moments) => moments.length(self.grid),
             Job::Forms(forms) => forms.length(),
         }
@@ -148,6 +152,7 @@ impl Pass {
                 let share = Share { chunk, first, members, mean: &self.mean, stage, spare: &spare };
                 match &self.job {
                     Job::Mean => mean::add(&share, sums),
+                    Job::Head(_) => share.copy_into(sums),
                     Job::Moments(moments) => moments.add(&share, sums),
                     Job::Forms(forms) => forms.add(&share, fold, sums),
                 }

@@ -1,4 +1,4 @@
-use spt_linalg::{Grid, Monitor, vector};
+use spt_linalg::{Grid, Monitor, Surfaces, vector};
 
 use crate::{Data, Error, Pass, Tally, pass::Job};
 
@@ -58,6 +58,17 @@ impl<'a> Sample<'a> {
     /// The mean surface, row by row.
     pub fn mean(&self) -> &[f64] {
         &self.mean
+    }
+
+    /// Where progress is reported.
+    pub fn monitor(&self) -> &Monitor {
+        &self.monitor
+    }
+
+    /// A copy of the first `count` surfaces, or of all if they are fewer, as they were given.
+    pub fn head(&self, count: usize) -> Result<Surfaces, Error> {
+        let job = Job::Head(count.min(self.count));
+        Ok(Surfaces::new(self.grid, self.tally(1, job)?.total())?)
     }
 
     /// The number of NaN values.

@@ -72,6 +72,11 @@ impl<'a> Sums<'a> {
         Ok(Self { sample, kind, layout, folds: tally.folds, total })
     }
 
+    /// The sample that the sums are of.
+    pub fn sample(&self) -> &Sample<'a> {
+        self.sample
+    }
+
     /// The number of folds.
     pub fn folds(&self) -> usize {
         self.folds.len()

@@ -81,6 +81,19 @@ pub fn solve_lower(l: MatRef<'_, f64>, x: MatMut<'_, f64>) {
     solve_lower_triangular_in_place(l, x, Par::Seq);
 }
 
+/// `x = (l l')^-1 x`, for a lower triangular `l`.
+pub fn solve_cholesky(l: &Mat<f64>, x: &mut [f64]) {
+    for j in 0..x.len() {
+        let (column, (head, tail)) = (l.col_as_slice(j), x.split_at_mut(j + 1));
+        head[j] /= column[j];
+        vector::add_scaled(tail, -head[j], &column[j + 1..]);
+    }
+    for j in (0..x.len()).rev() {
+        let column = l.col_as_slice(j);
+        x[j] = (x[j] - vector::dot(&column[j + 1..], &x[j + 1..])) / column[j];
+    }
+}
+
 /// The symmetric matrix that has the lower triangle of `a`, times `factor`.
 pub fn mirrored(a: MatRef<'_, f64>, factor: f64) -> Mat<f64> {
     Mat::from_fn(a.nrows(), a.nrows(), |i, j| factor * a[(i.max(j), i.min(j))])

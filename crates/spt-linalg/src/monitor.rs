@@ -17,7 +17,7 @@ pub struct Progress {
     pub stage: &'static str,
     /// Units finished.
     pub done: usize,
-    /// Units in the stage.
+    /// Units in the stage; 0 if this call only offers the chance to cancel.
     pub total: usize,
 }
 
@@ -32,6 +32,13 @@ impl Monitor {
     /// [`Error::Cancelled`].
     pub fn new(callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
         Self(Some(Arc::new(callback)))
+    }
+
+    /// A monitor for the inner work of a stage: it cancels when this one does, and what it reports has
+    /// a `total` of 0.
+    pub fn silent(&self) -> Self {
+        let Some(callback) = self.0.clone() else { return Self(None) };
+        Self::new(move |progress| callback(Progress { done: 0, total: 0, ..progress }))
     }
 
     /// Begins a stage of `total` units.

@@ -212,3 +212,10 @@ pub fn reference_data(name: &str) -> Option<std::path::PathBuf> {
 pub fn dataset(name: &str) -> std::path::PathBuf {
     std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../datasets").join(name)
 }
+
+/// `a^-1 y`, for a positive definite `a`.
+pub fn dense_solve(a: Mat<f64>, y: &[f64]) -> Vec<f64> {
+    let mut x = y.to_vec();
+    dense::solve_cholesky(&dense::cholesky(a).unwrap(), &mut x);
+    x
+}

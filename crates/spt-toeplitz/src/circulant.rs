@@ -138,6 +138,17 @@ impl Circulant {
         to: Grid,
         scratch: &mut CirculantScratch,
     ) {
+        self.filter_by(|value| value, (x, from), (y, to), scratch);
+    }
+
+    /// [`Circulant::filter`] with each eigenvalue replaced by its `gain`.
+    pub fn filter_by(
+        &self,
+        gain: impl Fn(f64) -> f64 + Sync,
+        (x, from): (&[f64], Grid),
+        (y, to): (&mut [f64], Grid),
+        scratch: &mut CirculantScratch,
+    ) {
         assert!(x.len() == from.cells() && y.len() == to.cells(), "a surface has the wrong size");
         let CirculantScratch { lanes, by_row, by_batch } = scratch;
         let width = from.columns();
@@ -146,7 +157,7 @@ impl Circulant {
         });
         share(lanes, by_batch, BATCH * to.rows(), |lane, first, out| {
             for (batch, out) in (first..).zip(out.chunks_mut(BATCH * to.rows())) {
-                self.filter_columns(by_row, batch * BATCH, out, lane);
+                self.filter_columns(&gain, by_row, batch * BATCH, out, lane);
             }
         });
         share(lanes, y, to.columns(), |lane, first, out| {
@@ -187,6 +198,7 @@ impl Circulant {
 
     fn filter_columns(
         &self,
+        gain: impl Fn(f64) -> f64,
         by_row: &[Complex64],
         first: usize,
         out: &mut [Complex64],
@@ -199,7 +211,7 @@ impl Circulant {
         columns
             .iter_mut()
             .zip(&self.spectrum[first * l1..])
-            .for_each(|(z, gain)| *z *= gain * scale);
+            .for_each(|(z, &value)| *z *= gain(value) * scale);
         self.columns_inverse.process_with_scratch(columns, &mut lane.fft);
         for (w, column) in columns.chunks(l1).enumerate() {
             out.chunks_exact_mut(BATCH).zip(column).for_each(|(row, z)| row[w] = *z);

@@ -27,6 +27,11 @@ fn ensure_nonnegative(circulant: &Circulant) -> Result<(), Error> {
 }
 
 impl Symbol {
+    /// Whether a circulant embedding proves the operator positive semi-definite on `grid`.
+    pub fn is_semidefinite(&self, grid: Grid) -> bool {
+        SquareRoot::new(self, grid).is_ok()
+    }
+
     /// The symbol with the negative eigenvalues of its circulant embedding, of period `2K - 1`, set to
     /// zero. It is positive semi-definite on `grid`. If anything was clipped it reaches all lags;
     /// otherwise it is unchanged. Costs `O(K^2 log K)`.

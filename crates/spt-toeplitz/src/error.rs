@@ -15,4 +15,8 @@ pub enum Error {
         "the band is not positive semi-definite: its spectrum falls to {smallest:.3e}, against a top of {largest:.3e}"
     )]
     Indefinite { smallest: f64, largest: f64 },
+    #[error(
+        "the solve stopped at a relative residual of {residual:.1e}; the operator is singular, indefinite or too ill-conditioned, so add a shift"
+    )]
+    Unsolved { residual: f64 },
 }

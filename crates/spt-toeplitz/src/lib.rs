@@ -2,6 +2,7 @@
 //!
 //! A [`Symbol`] gives the value at each lag. [`Toeplitz`] applies it in `O(K^2 log K)` through a
 //! circulant embedding, and [`LagSums`] goes the other way, from surfaces to their lagged products.
+//! [`ToeplitzSolver`] inverts it by [`ConjugateGradients`].
 //!
 //! ```
 //! use spt_linalg::{Grid, Operator, Surfaces};
@@ -15,16 +16,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cg;
 mod circulant;
 mod definite;
 mod error;
 mod lag_sums;
+mod solve;
 mod symbol;
 mod toeplitz;
 
+pub use cg::{ConjugateGradients, Convergence, Limits, Stop, System};
 pub use circulant::{CirculantScratch, fast_length};
 pub use definite::SquareRoot;
 pub use error::Error;
 pub use lag_sums::LagSums;
+pub use solve::{ToeplitzSolver, ToeplitzSolverScratch};
 pub use symbol::Symbol;
 pub use toeplitz::Toeplitz;

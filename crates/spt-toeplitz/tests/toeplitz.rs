@@ -2,7 +2,7 @@
 
 use spt_linalg::{Eigen, Grid, Lag, dense, faer::Mat};
 use spt_testkit::*;
-use spt_toeplitz::{Error, LagSums, SquareRoot, Symbol, Toeplitz};
+use spt_toeplitz::{Error, LagSums, Limits, SquareRoot, Symbol, Toeplitz, ToeplitzSolver};
 
 fn any_symbol(case: &mut Case, grid: Grid) -> Symbol {
     let reach = Grid::new(case.between(1, grid.rows()), case.between(1, grid.columns())).unwrap();
@@ -103,4 +103,20 @@ fn bad_symbols_are_errors() {
     ));
     assert!(Symbol::stationary(1, 1, &[f64::NAN]).is_err());
     assert!(Symbol::stationary(2, 2, &[1.0]).is_err());
+}
+
+#[test]
+fn the_solver_equals_the_dense_solve() {
+    for_seeds(20, |case| {
+        let grid = case.grid(1, 9);
+        let (symbol, y) =
+            (any_symbol(case, grid).clipped(grid).unwrap(), case.normals(grid.cells()));
+        let solver = ToeplitzSolver::new(&symbol, grid).unwrap();
+        let expected = dense_solve(symbol_twin(&symbol.shifted(0.01), grid), &y);
+        assert_close(&solver.solve(0.01, &y, Limits::new(1e-11, 500)).unwrap(), &expected, 1e-8);
+        assert!(matches!(
+            solver.solve(-1e3, &y, Limits::new(1e-11, 500)),
+            Err(Error::Unsolved { .. })
+        ));
+    });
 }

@@ -14,6 +14,8 @@ pub enum Error {
     #[error(transparent)]
     Sim(#[from] spt_sim::Error),
     #[error(transparent)]
+    Solve(#[from] spt_solve::Error),
+    #[error(transparent)]
     Io(#[from] spt_io::Error),
     #[error("the model's record of its fit cannot be read: {0}")]
     Record(serde_json::Error),

@@ -1,13 +1,16 @@
 use spt_estimate::{Criterion, Data, Estimate, Estimator};
 use spt_model::{Axis, BandKind, Model};
 
-use crate::{Error, FitRecord, Fitted, Score};
+use spt_solve::Pattern;
+
+use crate::{Error, FitRecord, Fitted, Score, select::ByPrediction};
 
 /// From surfaces to a model that is ready for use: estimate, project, label and keep a record.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Fit {
     estimator: Estimator,
+    by_prediction: Option<Pattern>,
     raw: bool,
     axes: [Axis; 2],
 }
@@ -16,6 +19,12 @@ impl Fit {
     /// A fit by this estimator.
     pub fn new(estimator: Estimator) -> Self {
         Self { estimator, ..Self::default() }
+    }
+
+    /// Chooses the bandwidth by the error in predicting cells hidden in this pattern, in place of the
+    /// estimator's criterion. The first 60 surfaces are predicted, each by the model of the other folds.
+    pub fn select_by_prediction(self, pattern: Pattern) -> Self {
+        Self { by_prediction: Some(pattern), ..self }
     }
 
     /// Keeps the estimate as it is, which need not be positive semi-definite.
@@ -30,8 +39,16 @@ impl Fit {
 
     /// Fits.
     pub fn run(&self, data: &dyn Data) -> Result<Fitted, Error> {
-        let estimate = self.estimator.fit(data)?;
+        let estimate = match self.by_prediction.map(ByPrediction::new) {
+            Some(selector) => {
+                self.estimator.fit_by(data, |sums, bandwidths| selector.scores(sums, bandwidths))?
+            }
+            None => self.estimator.fit(data)?,
+        };
         let mut record = record(&estimate, data.shape().1);
+        if self.by_prediction.is_some() && estimate.cv.is_some() {
+            record.select = Some("prediction".into());
+        }
         let mut covariance = estimate.covariance;
         if !self.raw {
             let (projected, clipped) = covariance.projected()?;

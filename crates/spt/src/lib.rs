@@ -18,12 +18,16 @@
 mod error;
 mod fit;
 mod fitted;
+mod predict;
 mod record;
+mod select;
 mod summary;
+mod uncertainty;
 
 pub use error::Error;
 pub use fit::Fit;
 pub use fitted::Fitted;
+pub use predict::{Predict, Prediction, Ridge};
 pub use record::{FitRecord, Projection, Score};
 pub use spt_estimate::{self as estimate, Bandwidth, Criterion, Estimator};
 pub use spt_io::{self as io, Dataset, Selection};
@@ -32,5 +36,6 @@ pub use spt_linalg::{
 };
 pub use spt_model::{self as model, Axis, BandKind, Covariance, Model};
 pub use spt_sim as sim;
+pub use spt_solve::{self as solve, Algorithm, Pattern, SolveOptions};
 pub use spt_toeplitz as toeplitz;
 pub use summary::Summary;

@@ -1,7 +1,7 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
-use spt::{BandKind, Bandwidth, Criterion, Estimator, Fit, Monitor, Side};
+use spt::{BandKind, Bandwidth, Criterion, Estimator, Fit, Monitor, Pattern, Side};
 
 use super::info;
 use crate::{
@@ -32,6 +32,9 @@ pub struct Arguments {
     /// What cross-validation compares
     #[arg(long, value_enum, value_name = "SCORE", default_value = "fit")]
     select: Select,
+    /// The cells that --select prediction hides [default: trailing]
+    #[arg(long, value_enum, value_name = "PATTERN")]
+    hide: Option<Hide>,
     /// The number of folds; fewer if the surfaces are fewer
     #[arg(long, value_name = "F", default_value_t = 10, value_parser = clap::value_parser!(u32).range(2..))]
     folds: u32,
@@ -54,6 +57,16 @@ enum Select {
     Fit,
     /// All entries but the variances, so that white noise is not seen
     OffDiagonal,
+    /// The error in predicting hidden cells of held-out surfaces
+    Prediction,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Hide {
+    /// The last fifth of the rows: a forecast
+    Trailing,
+    /// A fifth of the cells, anywhere
+    Scattered,
 }
 
 impl Arguments {
@@ -66,9 +79,16 @@ impl Arguments {
             spt::Source::grid(&data).ensure_same(mean.grid()).about(path.display())?;
             estimator = estimator.mean(mean.into_values());
         }
-        let fit = Fit::new(estimator)
+        let mut fit = Fit::new(estimator)
             .raw(self.raw)
             .axes(data.axis(Side::Rows).clone(), data.axis(Side::Columns).clone());
+        if self.select == Select::Prediction {
+            fit = fit.select_by_prediction(if let Some(Hide::Scattered) = self.hide {
+                Pattern::Scattered
+            } else {
+                Pattern::Trailing
+            });
+        }
 
         let (start, opening) = (Instant::now(), data.reading_time());
         let fitted = fit.run(&data).about(input::name(&self.data))?;
@@ -86,6 +106,9 @@ impl Arguments {
             self.max_bandwidth.is_some() || self.select != Select::Fit || self.penalty > 0.0;
         if searches && self.bandwidth != Bandwidth::Auto {
             return Err(Failure::Usage("--max-bandwidth, --select and --penalty steer the search, so they need --bandwidth auto".into()));
+        }
+        if self.hide.is_some() && self.select != Select::Prediction {
+            return Err(Failure::Usage("--hide needs --select prediction".into()));
         }
         let criterion = if self.select == Select::OffDiagonal {
             Criterion::OffDiagonal

@@ -2,7 +2,7 @@ use std::{fmt::Write, path::PathBuf};
 
 use serde_json::json;
 use spt::{
-    Side,
+    Monitor, Predict, Side,
     io::{NamedArray, encode_npz},
     linalg::dense,
 };
@@ -32,7 +32,7 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Outcome<Report> {
+    pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
         files::check(&self.output, self.data.iter().chain([&self.model]))?;
         let model = input::model(&self.model)?.model;
         let components = model.covariance().components()?;
@@ -74,9 +74,12 @@ impl Arguments {
 
         if !self.data.is_empty() {
             let surfaces = self.choice.open_for(&model, &self.data)?.load()?;
-            let scores = model
-                .centre(surfaces.view())
-                .and_then(|centred| components.scores(centred.view(), counts));
+            let scores = Predict::new().monitor(monitor.clone()).scores(
+                &model,
+                &components,
+                surfaces.view(),
+                counts,
+            );
             let scores = scores.about(input::name(&self.data))?;
             let rest = if self.output.is_some() { "" } else { "; -o or --json gives them" };
             writeln!(

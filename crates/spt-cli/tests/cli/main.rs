@@ -3,3 +3,4 @@
 mod errors;
 mod fitting;
 mod sandbox;
+mod solving;

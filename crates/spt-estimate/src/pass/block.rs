@@ -55,6 +55,16 @@ impl Share<'_> {
         self.chunk.grid()
     }
 
+    /// Copies each surface to its own place in `stack`, if that reaches so far.
+    pub fn copy_into(&self, stack: &mut [f64]) -> Outcome<()> {
+        for &member in self.members {
+            if let Some(place) = stack.chunks_mut(self.grid().cells()).nth(self.first + member) {
+                place.copy_from_slice(self.chunk.surface(member));
+            }
+        }
+        self.stage.advance(self.members.len())
+    }
+
     /// Calls `visit` on blocks of at most `most` surfaces, with a buffer that it may use as it likes.
     pub fn blocks(
         &self,

@@ -1,6 +1,7 @@
 //! The workflows on real and simulated data.
 
 mod mortality;
+mod prediction;
 
 use spt::{Dataset, Selection, Surfaces};
 

@@ -1,0 +1,89 @@
+use std::{path::PathBuf, time::Instant};
+
+use serde_json::json;
+use spt::{Monitor, Predict, Prediction, Ridge, Surfaces, io::encode_npy};
+
+use crate::{
+    failure::{About, Outcome},
+    files,
+    input::{self, Choice},
+    terminal::Report,
+    values,
+};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A model file
+    model: PathBuf,
+    /// One surface or a stack; NaN marks a missing cell
+    x: PathBuf,
+    /// Where to write the prediction, which has the input's shape
+    #[arg(short, long, value_name = "OUT.npy")]
+    output: PathBuf,
+    /// Added to the covariance's diagonal, in the data's units squared; auto chooses by predicting
+    /// observed cells
+    #[arg(long, value_name = "auto|R", default_value = "auto", value_parser = values::ridge)]
+    ridge: Ridge,
+    /// Return the mean plus the separable component, at every cell
+    #[arg(long)]
+    denoise: bool,
+    /// Where to write each cell's predictive standard deviation
+    #[arg(long, value_name = "SD.npy")]
+    sd: Option<PathBuf>,
+    /// Simulated errors for --sd, which is exact for a surface with at most this many cells to predict
+    #[arg(long, value_name = "S", default_value_t = 200, value_parser = values::count, requires = "sd")]
+    draws: usize,
+    /// Chooses the simulated errors
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    choice: Choice,
+}
+
+impl Arguments {
+    pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
+        files::check([&self.output].into_iter().chain(&self.sd), [&self.model, &self.x])?;
+        let model = input::model(&self.model)?.model;
+        let data = self.choice.open_for(&model, std::slice::from_ref(&self.x))?;
+        let x = data.load()?;
+        let options =
+            Predict::new().ridge(self.ridge).denoise(self.denoise).deviations(self.sd.is_some());
+        let options = options.draws(self.draws).seed(self.seed).monitor(monitor.clone());
+
+        let start = Instant::now();
+        let prediction = options.run(&model, x.view()).about(self.x.display())?;
+        let seconds = start.elapsed().as_secs_f64();
+
+        let (shape, deviations) =
+            (data.array_shape(), prediction.deviations.as_ref().map_or(&[][..], Surfaces::values));
+        files::write(&[
+            (Some(&self.output), &|out| encode_npy(out, &shape, prediction.surfaces.values())),
+            (self.sd.as_ref(), &|out| encode_npy(out, &shape, deviations)),
+        ])?;
+        let json = json!({
+            "surfaces": x.count(),
+            "filled": prediction.filled,
+            "ridge": prediction.ridge,
+            "relative_ridge": prediction.relative_ridge,
+            "held_out_error": prediction.held_out_error,
+            "seconds": { "compute": seconds },
+        });
+        Ok(Report { text: self.describe(&prediction), json, warnings: prediction.warnings })
+    }
+
+    fn describe(&self, prediction: &Prediction) -> String {
+        let Prediction { surfaces, ridge, relative_ridge, filled, .. } = prediction;
+        let denoised = if self.denoise { ", and removed the noise" } else { "" };
+        let mut text =
+            format!("Filled      {filled} cells in {}{denoised}\n", input::stack(surfaces));
+        text += &format!(
+            "Ridge       {ridge:.3e}, which is {relative_ridge:.1e} times the mean variance\n"
+        );
+        if let Some(error) = prediction.held_out_error {
+            text += &format!(
+                "Chosen by   hiding observed cells: their error was {error:.3} of the mean's\n"
+            );
+        }
+        text
+    }
+}

@@ -1,0 +1,85 @@
+//! `(B + shift I) X = Y`, for each kind of band.
+
+use spt_linalg::{CellBand, Operator, faer::Par, vector};
+use spt_model::{Band, Covariance};
+use spt_toeplitz::{ConjugateGradients, Limits, System, ToeplitzSolver, ToeplitzSolverScratch};
+
+use crate::Error;
+
+pub(super) enum BandStep<'a> {
+    Diagonal(Vec<f64>),
+    Toeplitz(Box<ToeplitzSolver>),
+    General(&'a CellBand),
+}
+
+pub(super) enum Scratch {
+    None,
+    Toeplitz(Box<ToeplitzSolverScratch>),
+    General(ConjugateGradients),
+}
+
+/// A general band, preconditioned by its diagonal.
+struct Jacobi<'a> {
+    band: &'a CellBand,
+    shift: f64,
+}
+
+impl System for Jacobi<'_> {
+    fn apply(&mut self, x: &[f64], y: &mut [f64]) {
+        self.band.apply_into(x, y, &mut ());
+        vector::add_scaled(y, self.shift, x);
+    }
+
+    fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
+        divide(r, self.band.diagonal(), self.shift, z);
+    }
+}
+
+fn divide(y: &[f64], variances: &[f64], shift: f64, x: &mut [f64]) {
+    x.iter_mut().zip(y).zip(variances).for_each(|((x, y), variance)| *x = y / (variance + shift));
+}
+
+impl<'a> BandStep<'a> {
+    pub fn new(covariance: &'a Covariance) -> Result<Self, Error> {
+        Ok(match covariance.band() {
+            Band::Toeplitz(symbol) if covariance.band().reach() > 1 => {
+                Self::Toeplitz(Box::new(ToeplitzSolver::new(symbol, covariance.grid())?))
+            }
+            Band::Cellwise(band) if band.bandwidth() > 1 => Self::General(band),
+            _ => Self::Diagonal(covariance.band_variances()),
+        })
+    }
+
+    pub fn scratch(&self, par: Par) -> Scratch {
+        match self {
+            Self::Diagonal(_) => Scratch::None,
+            Self::Toeplitz(solver) => Scratch::Toeplitz(Box::new(solver.scratch(par))),
+            Self::General(band) => Scratch::General(ConjugateGradients::new(band.grid().cells())),
+        }
+    }
+
+    /// Returns the steps taken. The sweep's own residual judges the result, so it need not converge.
+    pub fn solve(
+        &self,
+        shift: f64,
+        y: &[f64],
+        x: &mut [f64],
+        limits: Limits,
+        scratch: &mut Scratch,
+    ) -> usize {
+        x.fill(0.0);
+        match (self, scratch) {
+            (Self::Toeplitz(solver), Scratch::Toeplitz(scratch)) => {
+                solver.solve_into(shift, y, x, limits, scratch).iterations
+            }
+            (Self::General(band), Scratch::General(cg)) => {
+                cg.solve(&mut Jacobi { band, shift }, y, x, limits).iterations
+            }
+            (Self::Diagonal(variances), _) => {
+                divide(y, variances, shift, x);
+                0
+            }
+            _ => unreachable!("scratch space comes from the step that uses it"),
+        }
+    }
+}

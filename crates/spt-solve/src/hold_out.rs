@@ -1,0 +1,110 @@
+//! Which observed cells to hide, so that predicting them is like the task at hand.
+
+use spt_linalg::Grid;
+
+/// The cells that a trial prediction hides.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Pattern {
+    /// The last fifth of the rows that have any observation: a forecast.
+    #[default]
+    Trailing,
+    /// A fifth of the cells, picked by a fixed pseudo-random rule.
+    Scattered,
+    /// Cells like the surface's own gaps. Gaps that cluster are moved the least distance that puts them
+    /// on observed cells, so trailing rows stay a forecast. Scattered gaps, or none, give scattered
+    /// cells.
+    LikeGaps,
+}
+
+/// A fixed value in `[0, 1)` that looks random in both arguments (the SplitMix64 finaliser).
+pub(crate) fn uniform(round: usize, cell: usize) -> f64 {
+    let mut z =
+        ((round as u64) << 40).wrapping_add(cell as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    ((z ^ (z >> 31)) >> 11) as f64 / (1_u64 << 53) as f64
+}
+
+/// One surface's cells. Those that the model never observed are in neither list.
+pub(crate) struct Cells {
+    grid: Grid,
+    observed: Vec<bool>,
+    gaps: Vec<usize>,
+}
+
+impl Cells {
+    pub fn new(grid: Grid, surface: &[f64], mean: &[f64]) -> Self {
+        let observed = surface.iter().zip(mean).map(|(x, mean)| !(x - mean).is_nan()).collect();
+        let gaps = (0..grid.cells())
+            .filter(|&cell| surface[cell].is_nan() && !mean[cell].is_nan())
+            .collect();
+        Self { grid, observed, gaps }
+    }
+
+    pub fn has_gaps(&self) -> bool {
+        !self.gaps.is_empty()
+    }
+
+    fn seen(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.grid.cells()).filter(|&cell| self.observed[cell])
+    }
+
+    /// The observed cells to hide. Only scattered ones depend on the `round`.
+    pub fn hidden(&self, pattern: Pattern, round: usize) -> Vec<usize> {
+        let scattered =
+            |rate: f64| self.seen().filter(|&cell| uniform(round + 1, cell) < rate).collect();
+        match pattern {
+            Pattern::Scattered => scattered(0.2),
+            Pattern::Trailing => {
+                let rows = self.seen().next_back().map_or(0, |cell| cell / self.grid.columns() + 1);
+                self.seen()
+                    .filter(|cell| cell / self.grid.columns() >= rows - rows.div_ceil(5))
+                    .collect()
+            }
+            Pattern::LikeGaps if self.is_clustered() => self.displaced(),
+            Pattern::LikeGaps => scattered(0.1),
+        }
+    }
+
+    fn missing_share(&self) -> f64 {
+        self.gaps.len() as f64 / (self.gaps.len() + self.seen().count()).max(1) as f64
+    }
+
+    /// The observed cells that the gaps land on when they are moved.
+    fn landing(&self, (down, right): (isize, isize)) -> impl Iterator<Item = usize> {
+        let (rows, columns) = (self.grid.rows(), self.grid.columns());
+        let moved = self.gaps.iter().map(move |cell| {
+            (
+                (cell / columns).wrapping_add_signed(down),
+                (cell % columns).wrapping_add_signed(right),
+            )
+        });
+        moved
+            .filter(move |&(i, j)| i < rows && j < columns)
+            .map(move |(i, j)| i * columns + j)
+            .filter(|&cell| self.observed[cell])
+    }
+
+    /// Whether along some axis far fewer gaps border on an observed cell than chance would have it.
+    fn is_clustered(&self) -> bool {
+        let by_chance = 2.0 * self.gaps.len() as f64 * (1.0 - self.missing_share());
+        let borders = |(down, right): (isize, isize)| {
+            self.landing((down, right)).count() + self.landing((-down, -right)).count()
+        };
+        let steps = [((1, 0), self.grid.rows()), ((0, 1), self.grid.columns())];
+        self.gaps.len() > 1
+            && steps
+                .iter()
+                .any(|&(step, size)| size > 1 && (borders(step) as f64) < 0.5 * by_chance)
+    }
+
+    fn displaced(&self) -> Vec<usize> {
+        // Enough has to stay to predict from.
+        let wanted = self.gaps.len().min(self.seen().count() / 2);
+        let reach = self.grid.rows().max(self.grid.columns()) as isize;
+        let moves = (1..reach).flat_map(|k| [(-k, 0), (0, -k), (k, 0), (0, k), (-k, -k)]);
+        let best = moves.min_by_key(|&step| self.landing(step).count().abs_diff(wanted));
+        best.map(|step| self.landing(step).collect()).unwrap_or_default()
+    }
+}

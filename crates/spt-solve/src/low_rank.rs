@@ -1,0 +1,119 @@
+//! The inverse of a diagonal plus chosen eigenpairs of `A1 (x) A2`, by the Woodbury identity.
+//!
+//! With `E` the chosen surfaces `sqrt(p_a q_b) e_a f_b'`, the inverse of `D + E E'` is
+//! `D^-1 - D^-1 E (I + E' D^-1 E)^-1 E' D^-1`. `E` is never formed: its columns are outer products.
+
+use rayon::prelude::*;
+use spt_linalg::{
+    Grid, dense,
+    faer::{Accum, Mat, MatMut, MatRef, Par},
+    vector,
+};
+
+/// An eigenpair of the separable part: the indices `a` and `b`, and the eigenvalue.
+#[derive(Clone, Copy)]
+pub(crate) struct Pair {
+    pub row: usize,
+    pub column: usize,
+    pub value: f64,
+}
+
+pub(crate) struct LowRank {
+    grid: Grid,
+    /// The leading `e_a` and `f_b`, as far as any pair reaches.
+    e: Mat<f64>,
+    f: Mat<f64>,
+    /// Each pair's place in the table of all `(a, b)`, column by column, and `sqrt(p_a q_b)`.
+    places: Vec<(usize, f64)>,
+    /// The Cholesky factor of `I + E' D^-1 E`.
+    root: Mat<f64>,
+}
+
+pub(crate) struct Scratch {
+    half: Vec<f64>,
+    table: Vec<f64>,
+    coefficients: Vec<f64>,
+}
+
+impl LowRank {
+    /// `gains` is `D^-1`. `None` if there is no pair, or if rounding spoils the small system.
+    pub fn new(
+        grid: Grid,
+        [e, f]: &[Mat<f64>; 2],
+        mut pairs: Vec<Pair>,
+        gains: &[f64],
+    ) -> Option<Self> {
+        pairs.sort_by_key(|pair| (pair.row, pair.column));
+        let e = e.subcols(0, pairs.last()?.row + 1).to_owned();
+        let f = f.subcols(0, pairs.iter().map(|pair| pair.column).max()? + 1).to_owned();
+        let root = dense::cholesky(capacitance(grid, &e, &f, &pairs, gains))?;
+        let places = pairs
+            .iter()
+            .map(|pair| (pair.column * e.ncols() + pair.row, pair.value.sqrt()))
+            .collect();
+        Some(Self { grid, e, f, places, root })
+    }
+
+    pub fn scratch(&self) -> Scratch {
+        Scratch {
+            half: vec![0.0; self.grid.columns() * self.e.ncols()],
+            table: vec![0.0; self.e.ncols() * self.f.ncols()],
+            coefficients: vec![0.0; self.places.len()],
+        }
+    }
+
+    /// `out = E (I + E' D^-1 E)^-1 E' z`.
+    pub fn correction(&self, z: &[f64], out: &mut [f64], scratch: &mut Scratch, par: Par) {
+        let Scratch { half, table, coefficients } = scratch;
+        let (e, f, grid) = (self.e.as_ref(), self.f.as_ref(), self.grid);
+        let mut half = MatMut::from_column_major_slice_mut(half, grid.columns(), e.ncols());
+        dense::multiply(half.as_mut(), Accum::Replace, grid.matrix(z).transpose(), e, par);
+        let out_table = MatMut::from_column_major_slice_mut(table, e.ncols(), f.ncols());
+        dense::multiply(out_table, Accum::Replace, half.as_ref().transpose(), f, par);
+
+        coefficients
+            .iter_mut()
+            .zip(&self.places)
+            .for_each(|(out, &(place, weight))| *out = weight * table[place]);
+        dense::solve_cholesky(&self.root, coefficients);
+        table.fill(0.0);
+        coefficients
+            .iter()
+            .zip(&self.places)
+            .for_each(|(value, &(place, weight))| table[place] = weight * value);
+
+        let table = MatRef::from_column_major_slice(table, e.ncols(), f.ncols());
+        dense::multiply(half.as_mut(), Accum::Replace, f, table.transpose(), par);
+        dense::multiply(grid.matrix_mut(out), Accum::Replace, e, half.as_ref().transpose(), par);
+    }
+}
+
+/// The lower triangle of `I + E' D^-1 E`, for pairs sorted by `a`. Summing over the grid's rows once
+/// for each `(a, a')` leaves `O(K2)` for each entry.
+fn capacitance(grid: Grid, e: &Mat<f64>, f: &Mat<f64>, pairs: &[Pair], gains: &[f64]) -> Mat<f64> {
+    let mut matrix = Mat::zeros(pairs.len(), pairs.len());
+    let (mut groups, mut rest) = (Vec::new(), matrix.as_mut());
+    for group in pairs.chunk_by(|a, b| a.row == b.row) {
+        let first = pairs.len() - rest.ncols();
+        let (own, later) = rest.split_at_col_mut(group.len());
+        groups.push((group, &pairs[first..], own.subrows_mut(first, pairs.len() - first)));
+        rest = later;
+    }
+    let scaled = |pair: &Pair, j: usize| pair.value.sqrt() * f[(j, pair.column)];
+    groups.into_par_iter().with_max_len(1).for_each(|(group, below, mut out)| {
+        let a = group[0].row;
+        let products =
+            Mat::from_fn(grid.rows(), e.ncols() - a, |i, later| e[(i, a)] * e[(i, a + later)]);
+        let summed = dense::product(grid.matrix(gains).transpose(), products.as_ref());
+        let mut weighted = Mat::zeros(grid.columns(), below.len());
+        for (k, pair) in below.iter().enumerate() {
+            let column = weighted.col_as_slice_mut(k);
+            vector::add_scaled(column, pair.value.sqrt(), f.col_as_slice(pair.column));
+            vector::multiply(column, summed.col_as_slice(pair.row - a));
+        }
+        let own = Mat::from_fn(grid.columns(), group.len(), |j, k| scaled(&group[k], j));
+        dense::multiply(out.as_mut(), Accum::Replace, weighted.transpose(), own.as_ref(), Par::Seq);
+        (0..group.len()).for_each(|k| out[(k, k)] += 1.0);
+    });
+    matrix
+}
