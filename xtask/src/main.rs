@@ -9,7 +9,8 @@ use std::{
 const USAGE: &str = "\
 Usage: cargo xtask TASK
 
-  ci    every check: formatting, lints, docs and tests";
+  reproduce   the paper's experiments and ours; --help lists the options
+  ci          every check: formatting, lints, docs and tests";
 
 fn main() -> ExitCode {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
@@ -18,6 +19,12 @@ fn main() -> ExitCode {
         Some("ci") => {
             let mut command = Command::new("bash");
             command.arg(root.join(".ci/run"));
+            command
+        }
+        Some("reproduce") => {
+            let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+            command.args(["run", "--release", "--package", "spt-bench", "--manifest-path"]);
+            command.arg(root.join("Cargo.toml")).arg("--").args(&arguments);
             command
         }
         _ => {

@@ -8,6 +8,7 @@ mod pca;
 mod predict;
 mod simulate;
 mod solve;
+mod test;
 
 use spt::Monitor;
 
@@ -27,6 +28,8 @@ pub enum Command {
     Predict(predict::Arguments),
     /// Principal components of both factors, and the scores of surfaces
     Pca(pca::Arguments),
+    /// Test whether the covariance is separable plus banded
+    Test(test::Arguments),
     /// Draw Gaussian surfaces from a model, or from one of the paper's scenarios
     Simulate(simulate::Arguments),
     /// The Frobenius distance between two models' covariances
@@ -42,6 +45,7 @@ impl Command {
             Command::Solve(arguments) => arguments.run(monitor),
             Command::Predict(arguments) => arguments.run(monitor),
             Command::Pca(arguments) => arguments.run(monitor),
+            Command::Test(arguments) => arguments.run(monitor),
             Command::Simulate(arguments) => arguments.run(monitor),
             Command::Distance(arguments) => arguments.run(),
         }

@@ -1,13 +1,18 @@
 //! Parsers for the values of flags. Their errors are usage errors.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use spt::{BandKind, Bandwidth, Grid, Ridge};
+use spt::{BandKind, Bandwidth, Grid, Method, Ridge};
 
 type Parsed<T> = Result<T, String>;
 
 pub fn band() -> impl TypedValueParser<Value = BandKind> {
     PossibleValuesParser::new(BandKind::ALL.iter().map(|kind| kind.name()))
         .try_map(|name| name.parse::<BandKind>())
+}
+
+pub fn method() -> impl TypedValueParser<Value = Method> {
+    PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name()))
+        .try_map(|name| name.parse::<Method>())
 }
 
 pub fn bandwidth(text: &str) -> Parsed<Bandwidth> {

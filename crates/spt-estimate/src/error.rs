@@ -43,6 +43,22 @@ pub enum Error {
     TooFewFolds { folds: usize },
     #[error("the penalty must be a finite number from 0 up, not {penalty}")]
     BadPenalty { penalty: f64 },
+    #[error("`{name}` is not a method; the methods are spt, refined, pt and nkp")]
+    UnknownMethod { name: String },
+    #[error("the method {method} fits a separable model, so its bandwidth is 0, not {bandwidth}")]
+    SeparableMethod { method: crate::Method, bandwidth: usize },
+    #[error(
+        "the chi-square test holds only for a separable model, with bandwidth 0; use the bootstrap"
+    )]
+    AsymptoticWithBand,
+    #[error(
+        "the chi-square test is degenerate with {count} {side} components, which hold all the variance or include one that has none; use fewer"
+    )]
+    DegenerateTest { side: spt_linalg::Side, count: usize },
+    #[error("the bootstrap needs at least one replicate")]
+    NoReplicates,
+    #[error("the tolerance must lie between 0 and 1, not {tolerance}")]
+    BadTolerance { tolerance: f64 },
     #[error("the sums hold no traces for bandwidth {bandwidth}")]
     NotGathered { bandwidth: usize },
     #[error("there is no fold {fold} to leave out among {folds}")]

@@ -2,7 +2,7 @@ use spt_linalg::{Grid, Monitor};
 use spt_model::{BandKind, Covariance};
 
 use crate::{
-    Candidate, Criterion, Data, Error, Pass, Sample, Sums, cross_validation,
+    Candidate, Criterion, Data, Error, Method, Pass, Sample, Sums, cross_validation, kronecker,
     pass::Job,
     search::Search,
     sums::{self, check_bandwidth},
@@ -23,6 +23,8 @@ pub enum Bandwidth {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Estimator {
+    method: Method,
+    tolerance: f64,
     band: BandKind,
     bandwidth: Bandwidth,
     max_bandwidth: Option<usize>,
@@ -41,6 +43,12 @@ pub struct Estimate {
     pub mean: Vec<f64>,
     /// The covariance, which need not be positive semi-definite.
     pub covariance: Covariance,
+    /// The estimator.
+    pub method: Method,
+    /// The rounds that an iterative method took; else 0.
+    pub rounds: usize,
+    /// Whether it ended by its own rule, and not at its limit of rounds.
+    pub converged: bool,
     /// The kind of band that was asked for, even if `d = 0`.
     pub band: BandKind,
     /// `d`.
@@ -70,6 +78,8 @@ pub struct CrossValidation {
 impl Default for Estimator {
     fn default() -> Self {
         Self {
+            method: Method::default(),
+            tolerance: 1e-7,
             band: BandKind::default(),
             bandwidth: Bandwidth::default(),
             max_bandwidth: None,
@@ -86,6 +96,16 @@ impl Estimator {
     /// A stationary band, with the bandwidth by ten-fold cross-validation.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// The estimator of the separable part.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// The relative change of a factor in one round at which [`Method::Nkp`] stops; `1e-7` by default.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
     }
 
     /// The structure of the banded part.
@@ -149,7 +169,7 @@ impl Estimator {
     ) -> Result<Estimate, E> {
         self.check(data.shape().0)?;
         let sample = Sample::new(data, self.mean.as_deref(), &self.monitor)?;
-        let (bandwidth, known, cv) = match self.bandwidth {
+        let (bandwidth, known, cv) = match self.settled_bandwidth()? {
             Bandwidth::Fixed(bandwidth) => (bandwidth, None, None),
             Bandwidth::Auto => {
                 let (search, leader) = self.cross_validate(&sample, score)?;
@@ -168,14 +188,32 @@ impl Estimator {
             Some((_, covariance)) => covariance,
             None => Sums::gather(&sample, self.band, &[bandwidth], 1)?.estimate(bandwidth)?,
         };
+        let (covariance, rounds, converged) = match self.method {
+            Method::Nkp => kronecker::fit(&sample, covariance.separable(), self.tolerance)?,
+            Method::Spt | Method::Pt => (covariance, 0, true),
+        };
+        let (method, band, missing) = (self.method, self.band, sample.missing);
         Ok(Estimate {
+            mean: sample.mean,
             covariance,
-            band: self.band,
+            method,
+            rounds,
+            converged,
+            band,
             bandwidth,
             cv,
-            missing: sample.missing,
-            mean: sample.mean,
+            missing,
         })
+    }
+
+    fn settled_bandwidth(&self) -> Result<Bandwidth, Error> {
+        match (self.method, self.bandwidth) {
+            (method @ (Method::Pt | Method::Nkp), Bandwidth::Fixed(bandwidth @ 1..)) => {
+                Err(Error::SeparableMethod { method, bandwidth })
+            }
+            (Method::Pt | Method::Nkp, _) => Ok(Bandwidth::Fixed(0)),
+            (_, bandwidth) => Ok(bandwidth),
+        }
     }
 
     fn search(&self, grid: Grid) -> Result<Search, Error> {
@@ -187,7 +225,10 @@ impl Estimator {
 
     /// Refuses what cannot work before any data is read.
     fn check(&self, grid: Grid) -> Result<(), Error> {
-        let (bandwidths, folds) = match self.bandwidth {
+        if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
+            return Err(Error::BadTolerance { tolerance: self.tolerance });
+        }
+        let (bandwidths, folds) = match self.settled_bandwidth()? {
             Bandwidth::Fixed(bandwidth) => {
                 check_bandwidth(grid, self.band, bandwidth)?;
                 (vec![bandwidth], 1)

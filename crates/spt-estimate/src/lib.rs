@@ -20,8 +20,12 @@
 mod assemble;
 mod cross_validation;
 mod data;
+mod empirical;
 mod error;
 mod estimator;
+mod goodness;
+mod kronecker;
+mod method;
 mod packed;
 mod pass;
 mod sample;
@@ -30,8 +34,12 @@ mod sums;
 
 pub use cross_validation::Criterion;
 pub use data::Data;
+pub use empirical::EmpiricalCovariance;
 pub use error::Error;
 pub use estimator::{Bandwidth, CrossValidation, Estimate, Estimator};
+pub use goodness::{GoodnessOfFit, Verdict};
+pub use kronecker::nearest_separable;
+pub use method::Method;
 pub use pass::{Pass, Tally};
 pub use sample::Sample;
 pub use search::Candidate;

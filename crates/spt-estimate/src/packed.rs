@@ -39,3 +39,10 @@ pub(crate) fn symmetric(packed: &[f64], size: usize, factor: f64) -> Mat<f64> {
     load(&mut full, packed);
     spt_linalg::dense::mirrored(full.as_ref(), factor)
 }
+
+/// The lower triangle of `a`, packed.
+pub(crate) fn of(a: &Mat<f64>) -> Vec<f64> {
+    let mut packed = vec![0.0; length(a.nrows())];
+    store(&mut packed, a);
+    packed
+}

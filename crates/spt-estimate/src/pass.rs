@@ -5,6 +5,7 @@ mod block;
 mod forms;
 mod mean;
 mod moments;
+mod weighted;
 
 use std::sync::Mutex;
 
@@ -14,6 +15,7 @@ use spt_linalg::{Grid, Monitor, Stage, SurfacesRef, ensure_memory, vector};
 use block::Share;
 pub(crate) use forms::Forms;
 pub(crate) use moments::Moments;
+pub(crate) use weighted::Weighted;
 
 type Outcome<T> = Result<T, spt_linalg::Error>;
 
@@ -35,6 +37,7 @@ pub(crate) enum Job {
     Head(usize),
     Moments(Moments),
     Forms(Forms),
+    Weighted(Weighted),
 }
 
 /// The sums of a [`Pass`] over some of the surfaces.
@@ -93,6 +96,7 @@ impl Pass {
             Job::Head(_) => "reading",
             Job::Moments(_) => "tracing",
             Job::Forms(_) => "scoring",
+            Job::Weighted(_) => "iterating",
         }
     }
 
@@ -103,6 +107,7 @@ impl Pass {
             Job::Head(count) => count * self.grid.cells(),
             Job::Moments(moments) => moments.length(self.grid),
             Job::Forms(forms) => forms.length(),
+            Job::Weighted(weighted) => crate::packed::length(self.grid.size(weighted.side)),
         }
     }
 
@@ -155,6 +160,7 @@ impl Pass {
                     Job::Head(_) => share.copy_into(sums),
                     Job::Moments(moments) => moments.add(&share, sums),
                     Job::Forms(forms) => forms.add(&share, fold, sums),
+                    Job::Weighted(weighted) => weighted.add(&share, fold, sums),
                 }
             })?;
             others.iter().for_each(|other| vector::add_scaled(sums, 1.0, other));

@@ -116,12 +116,7 @@ impl<'a> Sums<'a> {
 
     /// Where the products that the band is made of stand.
     pub(crate) fn products(&self, bandwidth: usize) -> Range<usize> {
-        let grid = self.sample.grid;
-        if self.kind.is_toeplitz() {
-            self.layout.lags(grid, bandwidth)
-        } else {
-            self.layout.cells(grid, bandwidth)
-        }
+        self.layout.products(self.sample.grid, self.kind, bandwidth)
     }
 
     pub(crate) fn read(&self, part: Part, range: Range<usize>) -> Vec<f64> {

@@ -66,6 +66,12 @@ pub enum Problem {
     RepeatedLabel { side: Side, label: String },
     #[error("--{side}s {from}:{to} {fault}; the {side}s run from {first} to {last}")]
     Range { side: Side, from: String, to: String, fault: &'static str, first: String, last: String },
+    #[error(
+        "lines {first} and {second} both give the value for {key}; remove one, or add the column that tells them apart to --axes"
+    )]
+    RepeatedKey { first: usize, second: usize, key: String },
+    #[error("line {line}: {fault}")]
+    Line { line: usize, fault: String },
     #[error("it changed while it was being read")]
     Changed,
     #[error("this is not an spt model: {detail}; `spt fit -o FILE.npz` writes one")]

@@ -1,5 +1,6 @@
 //! The readers. A file's first bytes choose one, not its name.
 
+mod hmd;
 pub(crate) mod npy;
 pub(crate) mod npz;
 
@@ -13,6 +14,9 @@ pub(crate) fn load(path: &Path, selection: &Selection) -> Result<Stack, Problem>
     match start.as_slice() {
         [] => Err(Problem::Empty { what: "the file" }),
         [0x93, ..] => npy::load(path, selection),
+        _ if hmd::is_recognised(&String::from_utf8_lossy(&start)) => {
+            hmd::parse(&String::from_utf8_lossy(&std::fs::read(path)?), selection)
+        }
         _ => Err(Problem::Unsupported {
             what: "not a NumPy .npy file".into(),
             remedy: "save the array with numpy.save",

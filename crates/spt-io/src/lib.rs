@@ -21,6 +21,7 @@ mod dataset;
 mod error;
 mod formats;
 mod labels;
+mod long_table;
 mod model_file;
 mod output;
 mod selection;

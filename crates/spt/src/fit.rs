@@ -73,11 +73,18 @@ fn record(estimate: &Estimate, surfaces: usize) -> FitRecord {
     let mut record = FitRecord {
         surfaces,
         missing: estimate.missing,
-        method: "spt".into(),
+        method: estimate.method.name().into(),
+        rounds: estimate.rounds,
         band: estimate.band.name().into(),
         bandwidth: estimate.bandwidth,
         ..FitRecord::default()
     };
+    if !estimate.converged {
+        record.warnings.push(format!(
+            "The iteration was still moving when it stopped after {} rounds.",
+            estimate.rounds
+        ));
+    }
     let Some(cv) = &estimate.cv else { return record };
     record.select =
         Some(if cv.criterion == Criterion::Fit { "fit" } else { "off-diagonal" }.into());

@@ -29,7 +29,7 @@ pub use fit::Fit;
 pub use fitted::Fitted;
 pub use predict::{Predict, Prediction, Ridge};
 pub use record::{FitRecord, Projection, Score};
-pub use spt_estimate::{self as estimate, Bandwidth, Criterion, Estimator};
+pub use spt_estimate::{self as estimate, Bandwidth, Criterion, Estimator, GoodnessOfFit, Method};
 pub use spt_io::{self as io, Dataset, Selection};
 pub use spt_linalg::{
     self as linalg, Grid, Monitor, Operator, Side, Source, Surfaces, SurfacesRef,

@@ -13,6 +13,8 @@ pub struct FitRecord {
     pub missing: usize,
     /// The estimator's name.
     pub method: String,
+    /// The rounds that an iterative method took; else 0.
+    pub rounds: usize,
     /// The kind of band that was asked for.
     pub band: String,
     /// `d`.

@@ -1,7 +1,7 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
-use spt::{BandKind, Bandwidth, Criterion, Estimator, Fit, Monitor, Pattern, Side};
+use spt::{BandKind, Bandwidth, Criterion, Estimator, Fit, Method, Monitor, Pattern, Side};
 
 use super::info;
 use crate::{
@@ -29,6 +29,10 @@ pub struct Arguments {
     /// The structure of the banded part
     #[arg(long, value_name = "KIND", default_value = "stationary", value_parser = values::band())]
     band: BandKind,
+    /// The estimator: shifted partial tracing, our refinement of it, or a separable model by partial
+    /// tracing or as the nearest Kronecker product
+    #[arg(long, value_name = "NAME", default_value = "spt", value_parser = values::method())]
+    method: Method,
     /// What cross-validation compares
     #[arg(long, value_enum, value_name = "SCORE", default_value = "fit")]
     select: Select,
@@ -107,6 +111,12 @@ impl Arguments {
         if searches && self.bandwidth != Bandwidth::Auto {
             return Err(Failure::Usage("--max-bandwidth, --select and --penalty steer the search, so they need --bandwidth auto".into()));
         }
+        if searches && matches!(self.method, Method::Pt | Method::Nkp) {
+            return Err(Failure::Usage(format!(
+                "--method {} fits no band, so there is no bandwidth to search for",
+                self.method
+            )));
+        }
         if self.hide.is_some() && self.select != Select::Prediction {
             return Err(Failure::Usage("--hide needs --select prediction".into()));
         }
@@ -115,7 +125,8 @@ impl Arguments {
         } else {
             Criterion::Fit
         };
-        let estimator = Estimator::new().band(self.band).bandwidth(self.bandwidth);
+        let estimator =
+            Estimator::new().method(self.method).band(self.band).bandwidth(self.bandwidth);
         let estimator =
             estimator.folds(self.folds as usize).criterion(criterion).penalty(self.penalty);
         Ok(self.max_bandwidth.into_iter().fold(estimator, Estimator::max_bandwidth))

@@ -17,6 +17,18 @@ fn summaries_of_the_data_sets() {
 }
 
 #[test]
+fn rival_methods_and_tests() {
+    let sandbox = Sandbox::new();
+    assert_snapshot!("nkp", sandbox.text("fit death-rates.npy --method nkp"));
+    let test = |flags: &str| sandbox.text(&format!("test death-rates.npy {flags}"));
+    assert_snapshot!(
+        "tests",
+        test("--bandwidth 0 --asymptotic")
+            + &test("--bandwidth 1 --band diagonal --replicates 200")
+    );
+}
+
+#[test]
 fn a_simulated_covariance_is_found_again() {
     let sandbox = Sandbox::new();
     sandbox.text("simulate -o x.npy -n 1500 --grid 20x24 --marginal wiener --filter triangular --bandwidth 3 --snr 1 --truth t.npz");

@@ -62,7 +62,5 @@ fn lifted_root(factor: MatRef<'_, f64>) -> (Vec<f64>, f64) {
     let lift = 1.01 * dense::inner(factor, factor).sqrt().max(1e-150);
     let mut lifted = factor.to_owned();
     (0..factor.nrows()).for_each(|i| lifted[(i, i)] += lift);
-    let mut root = vec![0.0; packed::length(factor.nrows())];
-    packed::store(&mut root, &dense::cholesky(lifted).expect("lifted beyond every eigenvalue"));
-    (root, lift)
+    (packed::of(&dense::cholesky(lifted).expect("lifted beyond every eigenvalue")), lift)
 }

@@ -7,6 +7,7 @@ use spt_linalg::{
     faer::{Accum, Mat},
     vector,
 };
+use spt_model::BandKind;
 use spt_toeplitz::LagSums;
 
 use super::{
@@ -56,6 +57,11 @@ impl Moments {
     pub fn cells(&self, grid: Grid, width: usize) -> Range<usize> {
         let start = self.lags(grid, self.lag_width).end;
         start..start.saturating_add(Lag::count(width).saturating_mul(grid.cells()))
+    }
+
+    /// The products that a band of this `kind` and `width` is made of.
+    pub fn products(&self, grid: Grid, kind: BandKind, width: usize) -> Range<usize> {
+        if kind.is_toeplitz() { self.lags(grid, width) } else { self.cells(grid, width) }
     }
 
     pub fn length(&self, grid: Grid) -> usize {

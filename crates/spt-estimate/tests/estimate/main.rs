@@ -3,3 +3,5 @@
 mod bandwidth;
 mod brute_force;
 mod fit;
+mod goodness;
+mod rivals;

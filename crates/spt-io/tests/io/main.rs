@@ -1,5 +1,6 @@
 //! Reading and writing files.
 
+mod hmd;
 mod model_file;
 mod output;
 mod stacks;

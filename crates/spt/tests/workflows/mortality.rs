@@ -1,6 +1,8 @@
 //! Figures that the R packages surfcov and covsep, and the paper, give for the mortality data.
 
-use spt::{BandKind, Bandwidth, Covariance, Estimator, Fit, Side, Surfaces};
+use spt::{
+    BandKind, Bandwidth, Covariance, Estimator, Fit, GoodnessOfFit, Selection, Side, Surfaces,
+};
 use spt_testkit::{assert_close, reference_data};
 
 pub fn mortality() -> Option<Surfaces> {
@@ -36,4 +38,46 @@ fn noise_is_found_and_fewer_components_suffice() {
     let diagonal = summary(Estimator::new().band(BandKind::Diagonal));
     assert_eq!((diagonal.fit.bandwidth, diagonal.components_90), (1, [4, 2]));
     assert_eq!(summary(Estimator::new().bandwidth(Bandwidth::Fixed(0))).components_90, [16, 4]);
+}
+
+#[test]
+fn the_tests_are_those_of_covsep() {
+    let Some(surfaces) = mortality() else { return };
+    let separable = |components| GoodnessOfFit::new(0).components(components);
+    for (components, expected) in
+        [([1, 1], 7.765961513e-07), ([2, 2], 1.119227143e-25), ([2, 4], 6.761528487e-34)]
+    {
+        assert_close(
+            &[separable(components).asymptotic(surfaces.view()).unwrap().p_value],
+            &[expected],
+            1e-8,
+        );
+    }
+    let verdict = separable([2, 4]).replicates(2000).bootstrap(surfaces.view()).unwrap();
+    assert_close(&[verdict.statistic], &[1.908493548], 1e-9);
+    // Three standard errors of the difference between two Monte Carlo p-values.
+    let allowed =
+        |p: f64, theirs: f64| 3.0 * (p * (1.0 - p) * (1.0 / 2000.0 + 1.0 / theirs)).sqrt();
+    assert!((verdict.p_value - 0.096).abs() < allowed(0.096, 2000.0), "{verdict:?}");
+    let noisy = GoodnessOfFit::new(1)
+        .band(BandKind::Diagonal)
+        .components([2, 4])
+        .replicates(2000)
+        .bootstrap(surfaces.view())
+        .unwrap();
+    assert!((noisy.p_value - 0.43).abs() < allowed(0.43, 1000.0), "{noisy:?}");
+}
+
+#[test]
+fn the_text_files_hold_the_same_surfaces() {
+    let (Some(surfaces), Some(folder)) = (mortality(), reference_data("hmd")) else { return };
+    let parsed =
+        spt::Dataset::open(&[folder], &Selection::new().rows("1964", "2010").columns("60", "99"))
+            .unwrap()
+            .load()
+            .unwrap();
+    assert_eq!(parsed.count(), 32);
+    assert!(
+        surfaces.view().iter().all(|surface| parsed.view().iter().any(|other| other == surface))
+    );
 }

@@ -1,0 +1,25 @@
+//! One module for each experiment.
+
+mod design;
+mod errors;
+mod grid_size;
+mod mortality;
+mod prediction;
+mod setup;
+mod size_and_power;
+mod theorems;
+
+use crate::{reproduce::Context, section::Section};
+
+type Experiment = fn(&Context, &mut Section<'_>) -> anyhow::Result<()>;
+
+/// In the order of the index page.
+pub const ALL: &[(&str, Experiment)] = &[
+    ("setup", setup::run),
+    ("errors", errors::run),
+    ("grid", grid_size::run),
+    ("theorems", theorems::run),
+    ("test", size_and_power::run),
+    ("mortality", mortality::run),
+    ("prediction", prediction::run),
+];

@@ -1,0 +1,46 @@
+use std::{fmt, str::FromStr};
+
+use crate::Error;
+
+/// The estimator of the separable part.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Shifted partial tracing: the paper's estimator.
+    #[default]
+    Spt,
+    /// Plain partial tracing, which is the same at bandwidth 0. It fits no band.
+    Pt,
+    /// The Kronecker product nearest to the empirical covariance, by alternating
+    /// `A1 = mean X A2 X'` and `A2 = mean X' A1 X`, at `6 N K^3` flops a round. It fits no band.
+    Nkp,
+}
+
+impl Method {
+    /// Every method.
+    pub const ALL: &[Method] = &[Self::Spt, Self::Pt, Self::Nkp];
+
+    /// The name in flags and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Spt => "spt",
+            Self::Pt => "pt",
+            Self::Nkp => "nkp",
+        }
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let known = Self::ALL.iter().find(|method| method.name() == name);
+        known.copied().ok_or_else(|| Error::UnknownMethod { name: name.into() })
+    }
+}

@@ -1,0 +1,53 @@
+//! Partial traces against a full weight: `sum X W X'` for the rows, `sum X' W X` for the columns.
+
+use spt_linalg::{
+    Side, dense,
+    faer::{Accum, Mat, MatMut, Par},
+};
+
+use super::{
+    Outcome, Share,
+    block::{at_least, small_block},
+};
+use crate::packed;
+
+/// The sums are one packed trace. It costs `3 K^3` flops a surface.
+#[derive(Clone, Debug)]
+pub(crate) struct Weighted {
+    pub side: Side,
+    /// For each fold, the packed weight on the other side.
+    pub weights: Vec<Vec<f64>>,
+}
+
+impl Weighted {
+    pub(super) fn add(&self, share: &Share<'_>, fold: usize, sums: &mut [f64]) -> Outcome<()> {
+        let (grid, side) = (share.grid(), self.side);
+        let other = grid.size(side.other());
+        let weight = packed::symmetric(&self.weights[fold], other, 1.0);
+        let mut lower = Mat::zeros(grid.size(side), grid.size(side));
+        share.blocks(small_block(grid), |block, work| {
+            let (work, length) = (at_least(work, block.values.len()), block.values.len() / other);
+            let out = match side {
+                Side::Rows => MatMut::from_column_major_slice_mut(work, other, length),
+                Side::Columns => {
+                    MatMut::from_column_major_slice_mut(work, length, other).transpose_mut()
+                }
+            };
+            dense::multiply(
+                out,
+                Accum::Replace,
+                weight.as_ref(),
+                block.unfolded(side.other()),
+                Par::Seq,
+            );
+            dense::multiply_lower(
+                lower.as_mut(),
+                Accum::Add,
+                block.unfolded(side),
+                block.with(work).unfolded(side).transpose(),
+            );
+        })?;
+        packed::add(sums, 1.0, &lower);
+        Ok(())
+    }
+}

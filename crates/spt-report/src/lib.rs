@@ -1,0 +1,25 @@
+//! Plots as SVG, and self-contained HTML pages of them.
+//!
+//! Every string that comes in is text: it is escaped, never interpreted.
+//!
+//! ```
+//! use spt_report::{LinePlot, Page, Series};
+//!
+//! let squares = Series::line("n^2", (1..6).map(|n| (f64::from(n), f64::from(n * n))));
+//! let plot = LinePlot::new("Squares", "n", "value").series(squares);
+//! let mut page = Page::new("Growth <fast>");
+//! page.figures([plot.draw()]);
+//! assert!(page.html().contains("Growth &lt;fast&gt;"));
+//! ```
+
+mod canvas;
+mod heatmap;
+mod line_plot;
+pub mod model_figures;
+mod page;
+mod scale;
+
+pub use canvas::Figure;
+pub use heatmap::Heatmap;
+pub use line_plot::{LinePlot, Series};
+pub use page::Page;
