@@ -37,9 +37,9 @@ def sea_temperature() -> None:
     with netCDF4.Dataset(source) as store:
         longitude = store["longitude"][:]
         kelvin = store["surface_temperature"][:].filled(np.nan)
-    np.save(
-        HERE / "sea-temperature.npy", kelvin[:, :, (longitude > 189.9) & (longitude < 240.1)].copy()
-    )
+    for name, west, east in [("sea-temperature", 190, 240), ("sea-temperature-coast", 90, 160)]:
+        inside = (longitude > west - 0.1) & (longitude < east + 0.1)
+        np.save(HERE / f"{name}.npy", np.ascontiguousarray(kelvin[:, :, inside]))
 
 
 def pullovers(folder: Path) -> None:

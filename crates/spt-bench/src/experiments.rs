@@ -1,10 +1,13 @@
 //! One module for each experiment.
 
 mod design;
+mod directional;
 mod errors;
+mod gaps;
 mod grid_size;
 mod mortality;
 mod prediction;
+mod refined;
 mod setup;
 mod size_and_power;
 mod theorems;
@@ -22,4 +25,7 @@ pub const ALL: &[(&str, Experiment)] = &[
     ("test", size_and_power::run),
     ("mortality", mortality::run),
     ("prediction", prediction::run),
+    ("refined", refined::run),
+    ("gaps", gaps::run),
+    ("directional", directional::run),
 ];

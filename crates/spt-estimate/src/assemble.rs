@@ -9,6 +9,14 @@ use crate::Error;
 /// A shifted trace this small, relative to the total variance, is rounding.
 const VANISHING: f64 = 1e-12;
 
+pub(crate) fn ensure_usable(trace: f64, shift: usize, variance: f64) -> Result<(), Error> {
+    if trace.abs() > VANISHING * variance {
+        Ok(())
+    } else {
+        Err(Error::VanishingTrace { bandwidth: shift })
+    }
+}
+
 /// `A = sign(tr P) P / sqrt|t|` on each side, from the mean partial traces and the total `variance`.
 pub(crate) fn factors(
     traces: [Mat<f64>; 2],
@@ -16,9 +24,7 @@ pub(crate) fn factors(
     variance: f64,
 ) -> Result<Separable, Error> {
     let trace = dense::shifted_trace(traces[0].as_ref(), shift);
-    if trace.abs() <= VANISHING * variance {
-        return Err(Error::VanishingTrace { bandwidth: shift });
-    }
+    ensure_usable(trace, shift, variance)?;
     let [a1, a2] = traces.map(|p| {
         let sign = dense::shifted_trace(p.as_ref(), 0).signum();
         dense::scaled(p.as_ref(), sign / trace.abs().sqrt())

@@ -3,12 +3,13 @@
 
 use rayon::prelude::*;
 use spt_linalg::{faer::Mat, vector};
-use spt_model::{Band, BandKind, Covariance};
+use spt_model::{Band, BandKind};
 
 use crate::{
-    Error, Sums,
-    pass::{Forms, Job, Moments},
-    sums::{self, Part},
+    Error, Sums, Tally,
+    folded::Part,
+    pass::{Forms, Job, Moments, Reads},
+    sums,
 };
 
 /// The entries of the covariance that cross-validation compares.
@@ -39,6 +40,8 @@ struct Pending {
     score: f64,
     /// By fold.
     roots: Vec<[Vec<f64>; 2]>,
+    /// With gaps, the form on the masks that completes the norm.
+    masked: [Vec<f64>; 2],
 }
 
 /// Each bandwidth's score, or what rules it out. Reads the data once.
@@ -56,16 +59,24 @@ pub(crate) fn scores(
         .map(|&d| prepare(sums, d, criterion, &unshifted))
         .collect();
 
-    let mut roots = vec![Vec::new(); folds];
+    let (mut roots, mut masked) = (vec![Vec::new(); folds], Vec::new());
     let mut keep_roots = |pending: Pending| {
         roots.iter_mut().zip(pending.roots).for_each(|(fold, root)| fold.push(root));
+        masked.push(pending.masked);
         pending.score
     };
     let mut scores: Vec<_> =
         pending.into_iter().map(|pending| pending.map(&mut keep_roots)).collect();
-    let forms = sums.sample.tally(folds, Job::Forms(Forms { roots }))?.total();
-    for (score, form) in scores.iter_mut().flatten().zip(forms) {
-        *score -= 2.0 * form / sums.sample.count as f64;
+    let mut add = |weight: f64, forms: Tally| {
+        scores
+            .iter_mut()
+            .flatten()
+            .zip(forms.total())
+            .for_each(|(score, form)| *score += weight * form / sums.sample.count as f64);
+    };
+    add(-2.0, sums.sample.tally(folds, Job::Forms(Forms { roots }))?);
+    if sums.overlap.is_some() {
+        add(1.0, sums.sample.read(Reads::Mask, 1, Job::Forms(Forms { roots: vec![masked] }))?);
     }
     Ok(scores)
 }
@@ -77,15 +88,19 @@ fn prepare(
     unshifted: &[[Mat<f64>; 2]],
 ) -> Result<Pending, Error> {
     let whole = sums.estimate(bandwidth)?;
-    let mut score = whole.norm().powi(2);
-    if criterion == Criterion::OffDiagonal {
-        score -= vector::norm(&whole.variances()).powi(2);
-    }
+    // With gaps, the norm runs over each surface's observed pairs, as its quadratic form does.
+    let (mut score, masked) = match &sums.overlap {
+        Some(overlap) => overlap.squared_norm(sums, &whole, bandwidth, criterion)?,
+        None if criterion == Criterion::Fit => (whole.norm().powi(2), Default::default()),
+        None => {
+            (whole.norm().powi(2) - vector::norm(&whole.variances()).powi(2), Default::default())
+        }
+    };
     let mut roots = Vec::new();
-    for (fold, own) in sums.folds.iter().enumerate() {
+    for (fold, own) in sums.values.folds.iter().enumerate() {
         let training = sums.estimate_without(fold, bandwidth)?;
         let (root, lifted) = Forms::lift(training.separable(), &unshifted[fold]);
-        let mut form = band_form(&training, &own[sums.products(bandwidth)]) - lifted;
+        let mut form = band_form(training.band(), &own[sums.products(bandwidth)]) - lifted;
         if criterion == Criterion::OffDiagonal {
             form -=
                 vector::dot(&training.variances(), &own[sums.layout.cells(sums.sample.grid, 1)]);
@@ -93,12 +108,12 @@ fn prepare(
         score -= 2.0 * form / sums.sample.count as f64;
         roots.push(root);
     }
-    Ok(Pending { score, roots })
+    Ok(Pending { score, roots, masked })
 }
 
 /// `sum <X, B X>`, from the surfaces' products by lag, or by lag and cell.
-pub(crate) fn band_form(covariance: &Covariance, products: &[f64]) -> f64 {
-    match covariance.band() {
+pub(crate) fn band_form(band: &Band, products: &[f64]) -> f64 {
+    match band {
         Band::Toeplitz(symbol) => symbol
             .lags()
             .map(|(lag, value)| lag.multiplicity() * value * products[lag.index()])

@@ -59,6 +59,23 @@ pub enum Error {
     NoReplicates,
     #[error("the tolerance must lie between 0 and 1, not {tolerance}")]
     BadTolerance { tolerance: f64 },
+    #[error(
+        "no cell is observed in two surfaces, so there is no covariance to estimate; check that the surfaces share their labels"
+    )]
+    AllMissing,
+    #[error(
+        "{} too little overlap to estimate the separable part at bandwidth {bandwidth}; crop the grid, or use a smaller bandwidth",
+        if first == second { format!("{side} {first} (counting from 0) has") } else { format!("{side}s {first} and {second} (counting from 0) have") }
+    )]
+    NoOverlap { side: spt_linalg::Side, first: usize, second: usize, bandwidth: usize },
+    #[error(
+        "no surface has both {what}, so the band cannot be estimated there; use a smaller bandwidth or another kind of band"
+    )]
+    NoPairs { what: String },
+    #[error(
+        "at bandwidth {bandwidth} a factor has no positive eigenvalue, so there is nothing to refine; use another bandwidth or method"
+    )]
+    NothingToRefine { bandwidth: usize },
     #[error("the sums hold no traces for bandwidth {bandwidth}")]
     NotGathered { bandwidth: usize },
     #[error("there is no fold {fold} to leave out among {folds}")]
@@ -72,6 +89,9 @@ pub enum Error {
 impl Error {
     /// Whether this rules out one bandwidth only, so that a search may go on with the others.
     pub fn concerns_one_bandwidth(&self) -> bool {
-        matches!(self, Error::VanishingTrace { .. })
+        matches!(
+            self,
+            Error::VanishingTrace { .. } | Error::NoOverlap { .. } | Error::NoPairs { .. }
+        )
     }
 }

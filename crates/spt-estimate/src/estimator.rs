@@ -4,6 +4,7 @@ use spt_model::{BandKind, Covariance};
 use crate::{
     Candidate, Criterion, Data, Error, Method, Pass, Sample, Sums, cross_validation, kronecker,
     pass::Job,
+    refine,
     search::Search,
     sums::{self, check_bandwidth},
 };
@@ -18,6 +19,9 @@ pub enum Bandwidth {
     /// 0 is a separable model, and 1 adds white noise.
     Fixed(usize),
 }
+
+/// For each bandwidth, its score or what rules it out.
+pub type Scores = Vec<Result<f64, Error>>;
 
 /// The options of a fit.
 #[derive(Clone, Debug)]
@@ -153,7 +157,7 @@ impl Estimator {
 
     /// Fits. A fixed bandwidth costs `2 N K^3` flops, and a search about as much for each candidate.
     pub fn fit(&self, data: &dyn Data) -> Result<Estimate, Error> {
-        self.fit_by(data, |sums, bandwidths| {
+        self.run(data, true, |sums, bandwidths| {
             cross_validation::scores(sums, bandwidths, self.criterion)
         })
     }
@@ -165,11 +169,26 @@ impl Estimator {
     pub fn fit_by<E: From<Error>>(
         &self,
         data: &dyn Data,
-        score: impl Fn(&Sums<'_>, &[usize]) -> Result<Vec<Result<f64, Error>>, E>,
+        score: impl Fn(&Sums<'_>, &[usize]) -> Result<Scores, E>,
+    ) -> Result<Estimate, E> {
+        self.run(data, false, score)
+    }
+
+    /// With `own_score`, the refinement may choose the bandwidth again.
+    fn run<E: From<Error>>(
+        &self,
+        data: &dyn Data,
+        own_score: bool,
+        score: impl Fn(&Sums<'_>, &[usize]) -> Result<Scores, E>,
     ) -> Result<Estimate, E> {
         self.check(data.shape().0)?;
         let sample = Sample::new(data, self.mean.as_deref(), &self.monitor)?;
-        let (bandwidth, known, cv) = match self.settled_bandwidth()? {
+        match self.method {
+            Method::Refined => sample.ensure_complete("the refined method")?,
+            Method::Nkp => sample.ensure_complete("the nearest Kronecker product")?,
+            Method::Spt | Method::Pt => {}
+        }
+        let (mut bandwidth, known, mut cv) = match self.settled_bandwidth()? {
             Bandwidth::Fixed(bandwidth) => (bandwidth, None, None),
             Bandwidth::Auto => {
                 let (search, leader) = self.cross_validate(&sample, score)?;
@@ -190,6 +209,20 @@ impl Estimator {
         };
         let (covariance, rounds, converged) = match self.method {
             Method::Nkp => kronecker::fit(&sample, covariance.separable(), self.tolerance)?,
+            Method::Refined => match cv
+                .as_mut()
+                .filter(|cv| own_score && self.band.is_toeplitz() && cv.criterion == Criterion::Fit)
+            {
+                Some(cv) => {
+                    let mut search = self.search(sample.grid)?;
+                    let refined =
+                        refine::with_search(&sample, self.band, cv.folds, covariance, &mut search)?;
+                    (cv.curve, cv.skipped) = (search.curve(), Vec::new());
+                    bandwidth = search.winner()?;
+                    refined
+                }
+                None => refine::fit(&sample, self.band, bandwidth, covariance)?,
+            },
             Method::Spt | Method::Pt => (covariance, 0, true),
         };
         let (method, band, missing) = (self.method, self.band, sample.missing);
@@ -241,14 +274,14 @@ impl Estimator {
             }
         };
         let job = Job::Moments(sums::layout(self.band, &bandwidths));
-        Ok(Pass { grid, folds, mean: Vec::new(), job }.ensure_memory()?)
+        Ok(Pass::uncentred(grid, folds, job).ensure_memory()?)
     }
 
     /// The finished search, and the estimate that was last in the lead.
     fn cross_validate<E: From<Error>>(
         &self,
         sample: &Sample<'_>,
-        score: impl Fn(&Sums<'_>, &[usize]) -> Result<Vec<Result<f64, Error>>, E>,
+        score: impl Fn(&Sums<'_>, &[usize]) -> Result<Scores, E>,
     ) -> Result<(Search, Option<(usize, Covariance)>), E> {
         let (mut search, mut leader) = (self.search(sample.grid)?, None);
         loop {

@@ -3,13 +3,10 @@
 use spt_linalg::{Separable, Side, dense, faer::Mat};
 use spt_model::Covariance;
 
-use crate::{
-    Error, Sample, packed,
-    pass::{Job, Weighted},
-};
+use crate::{Error, Sample};
 
 /// The product, the rounds taken, and whether the last one moved it by less than the tolerance.
-type Iterated = (Covariance, usize, bool);
+pub(crate) type Iterated = (Covariance, usize, bool);
 
 /// `trace` gives the covariance's partial trace on a side, against a weight on the other.
 fn alternate(
@@ -39,12 +36,8 @@ pub(crate) fn fit(
     start: &Separable,
     tolerance: f64,
 ) -> Result<Iterated, Error> {
-    sample.ensure_complete("the nearest Kronecker product")?;
     alternate(start.a2().to_owned(), tolerance, 300, |side, weight| {
-        let sums = sample
-            .tally(1, Job::Weighted(Weighted { side, weights: vec![packed::of(weight)] }))?
-            .total();
-        Ok(packed::symmetric(&sums, sample.grid.size(side), 1.0 / sample.count as f64))
+        sample.weighted_trace(side, weight)
     })
 }
 

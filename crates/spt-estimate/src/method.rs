@@ -9,6 +9,9 @@ pub enum Method {
     /// Shifted partial tracing: the paper's estimator.
     #[default]
     Spt,
+    /// Our refinement of it, which is not in the paper: subtract the band, and estimate each factor again
+    /// from all entries, with weights. A round costs `6 N K^3` flops, and two to four are usual.
+    Refined,
     /// Plain partial tracing, which is the same at bandwidth 0. It fits no band.
     Pt,
     /// The Kronecker product nearest to the empirical covariance, by alternating
@@ -18,12 +21,13 @@ pub enum Method {
 
 impl Method {
     /// Every method.
-    pub const ALL: &[Method] = &[Self::Spt, Self::Pt, Self::Nkp];
+    pub const ALL: &[Method] = &[Self::Spt, Self::Refined, Self::Pt, Self::Nkp];
 
     /// The name in flags and in JSON.
     pub fn name(self) -> &'static str {
         match self {
             Self::Spt => "spt",
+            Self::Refined => "refined",
             Self::Pt => "pt",
             Self::Nkp => "nkp",
         }

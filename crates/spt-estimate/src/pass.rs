@@ -5,6 +5,7 @@ mod block;
 mod forms;
 mod mean;
 mod moments;
+mod pairs;
 mod weighted;
 
 use std::sync::Mutex;
@@ -15,6 +16,7 @@ use spt_linalg::{Grid, Monitor, Stage, SurfacesRef, ensure_memory, vector};
 use block::Share;
 pub(crate) use forms::Forms;
 pub(crate) use moments::Moments;
+pub(crate) use pairs::PairSums;
 pub(crate) use weighted::Weighted;
 
 type Outcome<T> = Result<T, spt_linalg::Error>;
@@ -24,9 +26,21 @@ type Outcome<T> = Result<T, spt_linalg::Error>;
 pub struct Pass {
     pub(crate) grid: Grid,
     pub(crate) folds: usize,
-    /// Subtracted from every surface. Empty for [`Job::Mean`].
+    /// Subtracted from every surface.
     pub(crate) mean: Vec<f64>,
+    pub(crate) reads: Reads,
     pub(crate) job: Job,
+}
+
+/// What stands for a surface in the sums.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reads {
+    /// Its centred values, of which none is missing.
+    Complete,
+    /// Its centred values, with 0 in the gaps.
+    Filled,
+    /// 1 where it is observed, else 0.
+    Mask,
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +52,10 @@ pub(crate) enum Job {
     Moments(Moments),
     Forms(Forms),
     Weighted(Weighted),
+    /// For each shift `d` a surface: at `(i, j)`, the mean of the products along the two diagonals of
+    /// the square from there to `(i + d, j + d)`.
+    Corners(Vec<usize>),
+    PairSums(PairSums),
 }
 
 /// The sums of a [`Pass`] over some of the surfaces.
@@ -82,6 +100,11 @@ impl Tally {
 }
 
 impl Pass {
+    /// A pass over complete surfaces as they are.
+    pub(crate) fn uncentred(grid: Grid, folds: usize, job: Job) -> Self {
+        Self { grid, folds, mean: vec![0.0; grid.cells()], reads: Reads::Complete, job }
+    }
+
     /// The sums over `chunk`, whose first surface has the index `first` among all, on all threads.
     pub fn tally(&self, chunk: SurfacesRef<'_>, first: usize) -> Result<Tally, crate::Error> {
         let mut tally = self.zeros()?;
@@ -97,6 +120,7 @@ impl Pass {
             Job::Moments(_) => "tracing",
             Job::Forms(_) => "scoring",
             Job::Weighted(_) => "iterating",
+            Job::Corners(_) | Job::PairSums(_) => "counting pairs",
         }
     }
 
@@ -107,6 +131,8 @@ impl Pass {
             Job::Head(count) => count * self.grid.cells(),
             Job::Moments(moments) => moments.length(self.grid),
             Job::Forms(forms) => forms.length(),
+            Job::Corners(shifts) => shifts.len() * self.grid.cells(),
+            Job::PairSums(pairs) => pairs.length(),
             Job::Weighted(weighted) => crate::packed::length(self.grid.size(weighted.side)),
         }
     }
@@ -154,13 +180,23 @@ impl Pass {
             let outputs: Vec<&mut Vec<f64>> =
                 std::iter::once(&mut *sums).chain(&mut others).collect();
             shares.into_par_iter().zip(outputs).try_for_each(|(members, sums)| {
-                let share = Share { chunk, first, members, mean: &self.mean, stage, spare: &spare };
+                let share = Share {
+                    chunk,
+                    first,
+                    members,
+                    mean: &self.mean,
+                    reads: self.reads,
+                    stage,
+                    spare: &spare,
+                };
                 match &self.job {
                     Job::Mean => mean::add(&share, sums),
                     Job::Head(_) => share.copy_into(sums),
                     Job::Moments(moments) => moments.add(&share, sums),
                     Job::Forms(forms) => forms.add(&share, fold, sums),
-                    Job::Weighted(weighted) => weighted.add(&share, fold, sums),
+                    Job::Corners(shifts) => pairs::add_corners(shifts, &share, sums),
+                    Job::PairSums(pairs) => pairs.add(&share, sums),
+                    Job::Weighted(weighted) => weighted.add(&share, sums),
                 }
             })?;
             others.iter().for_each(|other| vector::add_scaled(sums, 1.0, other));

@@ -1,6 +1,9 @@
-use spt_linalg::{Grid, Monitor, Surfaces, vector};
+use spt_linalg::{Grid, Monitor, Side, Surfaces, faer::Mat, vector};
 
-use crate::{Data, Error, Pass, Tally, pass::Job};
+use crate::{
+    Data, Error, Pass, Tally, packed,
+    pass::{Job, Reads, Weighted},
+};
 
 /// Data that has been checked, with the mean that every later pass subtracts.
 ///
@@ -37,12 +40,16 @@ impl<'a> Sample<'a> {
                 return Err(spt_linalg::Error::NotFinite { what }.into());
             }
         }
-        let sums = data
-            .tally(&Pass { grid, folds: 1, mean: Vec::new(), job: Job::Mean }, monitor)?
-            .total();
+        let sums = data.tally(&Pass::uncentred(grid, 1, Job::Mean), monitor)?.total();
         let (totals, gaps) = sums.split_at(grid.cells());
         let observed = totals.iter().zip(gaps).map(|(total, gaps)| total / (count as f64 - gaps));
-        let mean = given.map_or_else(|| observed.collect(), <[f64]>::to_vec);
+        let mut mean: Vec<f64> = observed.collect();
+        if let Some(given) = given {
+            mean.iter_mut()
+                .zip(given)
+                .filter(|(own, _)| !own.is_nan())
+                .for_each(|(own, given)| *own = *given);
+        }
         let sample = Self {
             data,
             grid,
@@ -51,11 +58,13 @@ impl<'a> Sample<'a> {
             missing: gaps.iter().sum::<f64>() as usize,
             monitor: monitor.clone(),
         };
-        sample.ensure_complete("the fit")?;
+        if gaps.iter().all(|&gaps| gaps + 2.0 > count as f64) {
+            return Err(Error::AllMissing);
+        }
         Ok(sample)
     }
 
-    /// The mean surface, row by row.
+    /// The mean surface, row by row; NaN for a cell that was never observed.
     pub fn mean(&self) -> &[f64] {
         &self.mean
     }
@@ -80,9 +89,23 @@ impl<'a> Sample<'a> {
         if self.missing == 0 { Ok(()) } else { Err(Error::Gaps { missing: self.missing, what }) }
     }
 
+    /// The sums of `job` over the centred surfaces.
     pub(crate) fn tally(&self, folds: usize, job: Job) -> Result<Tally, Error> {
-        self.data
-            .tally(&Pass { grid: self.grid, folds, mean: self.mean.clone(), job }, &self.monitor)
+        self.read(if self.missing == 0 { Reads::Complete } else { Reads::Filled }, folds, job)
+    }
+
+    pub(crate) fn read(&self, reads: Reads, folds: usize, job: Job) -> Result<Tally, Error> {
+        self.data.tally(
+            &Pass { grid: self.grid, folds, mean: self.mean.clone(), reads, job },
+            &self.monitor,
+        )
+    }
+
+    /// The mean of `X W X'` for the rows, or of `X' W X` for the columns.
+    pub(crate) fn weighted_trace(&self, side: Side, weight: &Mat<f64>) -> Result<Mat<f64>, Error> {
+        let sums =
+            self.tally(1, Job::Weighted(Weighted { side, weight: packed::of(weight) }))?.total();
+        Ok(packed::symmetric(&sums, self.grid.size(side), 1.0 / self.count as f64))
     }
 
     /// The number of surfaces in one of `folds` folds.

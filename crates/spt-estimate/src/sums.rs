@@ -1,10 +1,13 @@
 use std::ops::Range;
 
-use spt_linalg::{Grid, Side, SurfacesRef, faer::Mat, vector};
-use spt_model::{BandKind, Covariance};
+use spt_linalg::{Grid, Operator, Separable, Side, SurfacesRef, faer::Mat, vector};
+use spt_model::{Band, BandKind, Covariance};
 
 use crate::{
-    Error, Pass, Sample, assemble, packed,
+    Error, Pass, Sample, assemble,
+    folded::{Folded, Part},
+    gaps::Overlap,
+    packed,
     pass::{Job, Moments},
 };
 
@@ -14,16 +17,9 @@ pub struct Sums<'a> {
     pub(crate) sample: &'a Sample<'a>,
     pub(crate) kind: BandKind,
     pub(crate) layout: Moments,
-    pub(crate) folds: Vec<Vec<f64>>,
-    total: Vec<f64>,
-}
-
-/// The surfaces that a sum runs over.
-#[derive(Clone, Copy)]
-pub(crate) enum Part {
-    All,
-    Fold(usize),
-    Without(usize),
+    pub(crate) values: Folded,
+    /// `None` for complete data.
+    pub(crate) overlap: Option<Overlap>,
 }
 
 pub(crate) fn check_bandwidth(grid: Grid, kind: BandKind, bandwidth: usize) -> Result<(), Error> {
@@ -41,7 +37,7 @@ pub(crate) fn check_bandwidth(grid: Grid, kind: BandKind, bandwidth: usize) -> R
 pub(crate) fn layout(kind: BandKind, bandwidths: &[usize]) -> Moments {
     let widest = bandwidths.iter().copied().max().unwrap_or(0);
     let (lag_width, cell_width) = if kind.is_toeplitz() { (widest, 0) } else { (0, widest) };
-    Moments { shifts: bandwidths.to_vec(), lag_width, cell_width }
+    Moments { shifts: bandwidths.to_vec(), lag_width, cell_width, weights: Vec::new() }
 }
 
 impl<'a> Sums<'a> {
@@ -66,10 +62,14 @@ impl<'a> Sums<'a> {
             .shifts
             .iter()
             .try_for_each(|&bandwidth| check_bandwidth(sample.grid, kind, bandwidth))?;
-        let tally = sample.tally(folds.clamp(1, sample.count), Job::Moments(layout.clone()))?;
-        let total = tally.total();
-        sample.check_spread(total[Moments::SQUARES])?;
-        Ok(Self { sample, kind, layout, folds: tally.folds, total })
+        let values =
+            Folded::from(sample.tally(folds.clamp(1, sample.count), Job::Moments(layout.clone()))?);
+        sample.check_spread(values.total[Moments::SQUARES])?;
+        let mut sums = Self { sample, kind, layout, values, overlap: None };
+        if sample.missing > 0 {
+            sums.overlap = Some(Overlap::gather(&sums)?);
+        }
+        Ok(sums)
     }
 
     /// The sample that the sums are of.
@@ -79,7 +79,7 @@ impl<'a> Sums<'a> {
 
     /// The number of folds.
     pub fn folds(&self) -> usize {
-        self.folds.len()
+        self.values.folds.len()
     }
 
     /// The raw estimate from all surfaces. Costs `O(K^2)`, times `d^2` with a general band.
@@ -96,14 +96,30 @@ impl<'a> Sums<'a> {
     }
 
     fn estimate_from(&self, part: Part, bandwidth: usize) -> Result<Covariance, Error> {
-        let weight = 1.0 / self.count(part) as f64;
-        let variance = self.total[Moments::SQUARES] / self.sample.count as f64;
-        let separable =
-            assemble::factors(self.traces(part, bandwidth, weight)?, bandwidth, variance)?;
-        let mut products = self.read(part, self.products(bandwidth));
-        vector::scale(&mut products, weight);
-        let band = assemble::band(self.kind, bandwidth, &separable, products)?;
+        if let Some(overlap) = &self.overlap {
+            return overlap.estimate(self, part, bandwidth);
+        }
+        let traces = self.traces(part, bandwidth, 1.0 / self.count(part) as f64)?;
+        let separable = assemble::factors(
+            traces,
+            bandwidth,
+            self.values.total[Moments::SQUARES] / self.sample.count as f64,
+        )?;
+        let band = self.band_beside(&separable, part, bandwidth)?;
         Ok(Covariance::new(separable, band)?)
+    }
+
+    /// The band of what any separable part leaves, for complete data.
+    pub(crate) fn band_beside(
+        &self,
+        separable: &Separable,
+        part: Part,
+        bandwidth: usize,
+    ) -> Result<Band, Error> {
+        let mut products =
+            self.values.read(part, self.layout.products(separable.grid(), self.kind, bandwidth));
+        vector::scale(&mut products, 1.0 / self.count(part) as f64);
+        assemble::band(self.kind, bandwidth, separable, products)
     }
 
     pub(crate) fn count(&self, part: Part) -> usize {
@@ -119,16 +135,12 @@ impl<'a> Sums<'a> {
         self.layout.products(self.sample.grid, self.kind, bandwidth)
     }
 
-    pub(crate) fn read(&self, part: Part, range: Range<usize>) -> Vec<f64> {
-        match part {
-            Part::All => self.total[range].to_vec(),
-            Part::Fold(fold) => self.folds[fold][range].to_vec(),
-            Part::Without(fold) => self.total[range.clone()]
-                .iter()
-                .zip(&self.folds[fold][range])
-                .map(|(all, own)| all - own)
-                .collect(),
-        }
+    pub(crate) fn slot(&self, shift: usize) -> Result<usize, Error> {
+        self.layout
+            .shifts
+            .iter()
+            .position(|&own| own == shift)
+            .ok_or(Error::NotGathered { bandwidth: shift })
     }
 
     /// Both partial traces at one shift, times `weight`.
@@ -138,20 +150,7 @@ impl<'a> Sums<'a> {
         shift: usize,
         weight: f64,
     ) -> Result<[Mat<f64>; 2], Error> {
-        let slot = self
-            .layout
-            .shifts
-            .iter()
-            .position(|&own| own == shift)
-            .ok_or(Error::NotGathered { bandwidth: shift })?;
-        let grid = self.sample.grid;
-        Ok(Side::BOTH.map(|side| {
-            packed::symmetric(
-                &self.read(part, self.layout.trace(grid, side, slot)),
-                grid.size(side),
-                weight,
-            )
-        }))
+        Ok(self.values.traces(&self.layout, self.sample.grid, part, self.slot(shift)?, weight))
     }
 }
 
@@ -165,9 +164,8 @@ pub fn partial_traces(surfaces: SurfacesRef<'_>, shift: usize) -> Result<[Mat<f6
     if surfaces.count() == 0 {
         return Err(Error::TooFewSurfaces { needed: 1, found: 0 });
     }
-    let layout = Moments { shifts: vec![shift], lag_width: 0, cell_width: 0 };
-    let pass =
-        Pass { grid, folds: 1, mean: vec![0.0; grid.cells()], job: Job::Moments(layout.clone()) };
+    let layout = Moments { shifts: vec![shift], ..Moments::default() };
+    let pass = Pass::uncentred(grid, 1, Job::Moments(layout.clone()));
     let sums = pass.tally(surfaces, 0)?.total();
     if !sums[Moments::SQUARES].is_finite() {
         surfaces.refuse(0, |value| !value.is_finite())?;

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use spt_estimate::Sums;
+use spt_estimate::{Scores, Sums};
 use spt_linalg::Surfaces;
 use spt_model::Model;
 use spt_solve::{HeldOut, Pattern, RidgeCurve};
@@ -12,8 +12,6 @@ use crate::Error;
 
 /// The most surfaces that are predicted for each candidate.
 const MOST_TRIALS: usize = 60;
-
-type Scores = Vec<Result<f64, spt_estimate::Error>>;
 
 /// Scores a bandwidth by predicting hidden cells of each fold from the model of the other folds. The
 /// score is the error over that of the mean, at the ridge that is best for all folds together.

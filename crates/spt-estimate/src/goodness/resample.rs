@@ -90,8 +90,9 @@ impl Resampler {
     }
 
     fn moments(&self, surfaces: SurfacesRef<'_>, folds: usize) -> Result<Vec<Vec<f64>>, Error> {
-        let (grid, job) = (surfaces.grid(), Job::Moments(self.layout.clone()));
-        Ok(Pass { grid, folds, mean: vec![0.0; grid.cells()], job }.tally(surfaces, 0)?.folds)
+        Ok(Pass::uncentred(surfaces.grid(), folds, Job::Moments(self.layout.clone()))
+            .tally(surfaces, 0)?
+            .folds)
     }
 
     fn traced_again(&self, weights: &[f64]) -> Result<Vec<f64>, Error> {

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use spt_linalg::{Grid, Side, Stage, SurfacesRef, faer::MatRef};
 
-use super::Outcome;
+use super::{Outcome, Reads};
 
 /// The most surfaces in a block. Enough to make the per-block `O(K^3)` work small.
 const LARGEST_BLOCK: usize = 32;
@@ -32,6 +32,7 @@ pub(super) struct Share<'a> {
     /// Indices into the chunk.
     pub members: &'a [usize],
     pub mean: &'a [f64],
+    pub reads: Reads,
     pub stage: &'a Stage<'a>,
     pub spare: &'a Mutex<Vec<Buffers>>,
 }
@@ -83,6 +84,13 @@ impl Share<'_> {
                 for ((row, mean), out) in rows.zip(values[n * width..].chunks_mut(count * width)) {
                     out.iter_mut().zip(row).zip(mean).for_each(|((out, x), mean)| *out = x - mean);
                 }
+            }
+            match self.reads {
+                Reads::Complete => {}
+                Reads::Filled => {
+                    values.iter_mut().for_each(|x| *x = if x.is_nan() { 0.0 } else { *x })
+                }
+                Reads::Mask => values.iter_mut().for_each(|x| *x = f64::from(!x.is_nan())),
             }
             visit(Block { grid, count, values }, &mut buffers.work);
             self.stage.advance(count)?;

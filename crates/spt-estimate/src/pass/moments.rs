@@ -22,9 +22,11 @@ const MANY_SHIFTS: usize = 4;
 
 /// The sums are, in order: the squares of all values; for each side and each shift the packed partial
 /// trace; the products at each lag; and the products at each lag and cell.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Moments {
     pub shifts: Vec<usize>,
+    /// Empty, or for each shift and each side what stands for the ones of that side's shift matrix.
+    pub weights: Vec<[Vec<f64>; 2]>,
     /// The width of the band whose products are summed over the cells.
     pub lag_width: usize,
     /// The width of the band whose products are kept cell by cell.
@@ -72,7 +74,7 @@ impl Moments {
         let grid = share.grid();
         let mut lag_sums = (self.lag_width > 1)
             .then(|| LagSums::new(grid, self.lag_width).expect("a checked width"));
-        let mut all_shifts = (self.shifts.len() >= MANY_SHIFTS)
+        let mut all_shifts = (self.shifts.len() >= MANY_SHIFTS && self.weights.is_empty())
             .then(|| Side::BOTH.map(|side| AllShifts::new(grid, side, &self.shifts)));
         let one_by_one = if all_shifts.is_some() { &[] } else { &self.shifts[..] };
         let zeros = || Side::BOTH.map(|side| Mat::zeros(grid.size(side), grid.size(side)));
@@ -90,8 +92,16 @@ impl Moments {
                 if let Some(plans) = &mut all_shifts {
                     plans[side as usize].add(block, work, &mut sums[self.all_traces(grid, side)]);
                 }
-                for (&shift, traces) in one_by_one.iter().zip(&mut traces) {
-                    add_trace(block, side, shift, work, &mut traces[side as usize]);
+                for (slot, (&shift, traces)) in one_by_one.iter().zip(&mut traces).enumerate() {
+                    let weights =
+                        self.weights.get(slot).map(|weights| &weights[side.other() as usize][..]);
+                    let shifted = shifted(block, side, shift, weights, work).unfolded(side);
+                    dense::multiply_lower(
+                        traces[side as usize].as_mut(),
+                        Accum::Add,
+                        block.unfolded(side),
+                        shifted.transpose(),
+                    );
                 }
             }
             if let Some(lag_sums) = &mut lag_sums {
@@ -115,35 +125,38 @@ impl Moments {
     }
 }
 
-/// `lower += sum X S X'` for the rows, or `sum X' S X` for the columns: one triangular product.
-fn add_trace(
-    block: Block<'_>,
+/// `X S` for the trace of the rows, or `S X` for that of the columns.
+fn shifted<'a>(
+    block: Block<'a>,
     side: Side,
     shift: usize,
-    work: &mut Vec<f64>,
-    lower: &mut Mat<f64>,
-) {
-    let shifted = if shift == 0 {
-        block
-    } else {
-        let out = at_least(work, block.values.len());
-        let width = block.grid.columns();
-        // A step along a row is one value; a step down a column is one row of every surface.
-        let (line, step) = side.pick((width, shift), (out.len(), shift * block.count * width));
-        for (out, line) in out.chunks_mut(line).zip(block.values.chunks(line)) {
-            let overlap = line.len() - step;
+    weights: Option<&[f64]>,
+    work: &'a mut Vec<f64>,
+) -> Block<'a> {
+    if shift == 0 && weights.is_none() {
+        return block;
+    }
+    let out = at_least(work, block.values.len());
+    // A step along a row is one value; a step down a column is one row of every surface.
+    let (line, stride) =
+        side.pick((block.grid.columns(), 1), (out.len(), out.len() / block.grid.rows()));
+    let (step, overlap) = (shift * stride, line - shift * stride);
+    for (out, line) in out.chunks_mut(line).zip(block.values.chunks(line)) {
+        let Some(weights) = weights else {
             out[..overlap].iter_mut().zip(&line[step..]).for_each(|(out, x)| *out = 0.5 * x);
             out[overlap..].fill(0.0);
             vector::add_scaled(&mut out[step..], 0.5, line);
+            continue;
+        };
+        out.fill(0.0);
+        for (first, weight) in (0..).step_by(stride).zip(weights) {
+            for at in first..first + stride {
+                out[at] += 0.5 * weight * line[at + step];
+                out[at + step] += 0.5 * weight * line[at];
+            }
         }
-        block.with(out)
-    };
-    dense::multiply_lower(
-        lower.as_mut(),
-        Accum::Add,
-        block.unfolded(side),
-        shifted.unfolded(side).transpose(),
-    );
+    }
+    block.with(out)
 }
 
 fn add_cell_products(block: Block<'_>, width: usize, sums: &mut [f64]) {

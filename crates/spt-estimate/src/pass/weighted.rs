@@ -15,15 +15,15 @@ use crate::packed;
 #[derive(Clone, Debug)]
 pub(crate) struct Weighted {
     pub side: Side,
-    /// For each fold, the packed weight on the other side.
-    pub weights: Vec<Vec<f64>>,
+    /// The packed weight on the other side.
+    pub weight: Vec<f64>,
 }
 
 impl Weighted {
-    pub(super) fn add(&self, share: &Share<'_>, fold: usize, sums: &mut [f64]) -> Outcome<()> {
+    pub(super) fn add(&self, share: &Share<'_>, sums: &mut [f64]) -> Outcome<()> {
         let (grid, side) = (share.grid(), self.side);
         let other = grid.size(side.other());
-        let weight = packed::symmetric(&self.weights[fold], other, 1.0);
+        let weight = packed::symmetric(&self.weight, other, 1.0);
         let mut lower = Mat::zeros(grid.size(side), grid.size(side));
         share.blocks(small_block(grid), |block, work| {
             let (work, length) = (at_least(work, block.values.len()), block.values.len() / other);

@@ -3,5 +3,6 @@
 mod bandwidth;
 mod brute_force;
 mod fit;
+mod gaps;
 mod goodness;
 mod rivals;

@@ -1,5 +1,6 @@
 //! The workflows on real and simulated data.
 
+mod additions;
 mod mortality;
 mod prediction;
 

@@ -1,0 +1,106 @@
+//! Sums over the pairs of cells that are observed together. They read masks.
+
+use spt_linalg::{
+    Lag, Separable, dense,
+    faer::{Accum, Mat, MatRef, Par},
+    vector,
+};
+
+use super::{
+    Outcome, Share,
+    block::{at_least, large_block},
+};
+
+pub(super) fn add_corners(shifts: &[usize], share: &Share<'_>, sums: &mut [f64]) -> Outcome<()> {
+    let grid = share.grid();
+    share.blocks(large_block(grid), |block, _| {
+        for (&d, map) in shifts.iter().zip(sums.chunks_mut(grid.cells())) {
+            for (i, out) in map.chunks_mut(grid.columns()).take(grid.rows() - d).enumerate() {
+                for (top, bottom) in block.rows(i).zip(block.rows(i + d)) {
+                    let corners = top.iter().zip(&bottom[d..]).zip(bottom.iter().zip(&top[d..]));
+                    out.iter_mut()
+                        .zip(corners)
+                        .for_each(|(out, ((a, b), (c, e)))| *out += 0.5 * (a * b + c * e));
+                }
+            }
+        }
+    })
+}
+
+/// For each of several separable parts, and each lag of its band: the sum of its entries over the
+/// observed pairs at that lag.
+#[derive(Clone, Debug)]
+pub(crate) struct PairSums {
+    /// The parts' bandwidths, which fall.
+    widths: Vec<usize>,
+    /// By side and offset: that diagonal of the factor of each part that reaches it, one after another.
+    diagonals: [Vec<Vec<f64>>; 2],
+}
+
+impl PairSums {
+    pub fn new() -> Self {
+        Self { widths: Vec::new(), diagonals: Default::default() }
+    }
+
+    /// Adds a part no wider than the last, and returns where its sums will start.
+    pub fn push(&mut self, separable: &Separable, width: usize) -> usize {
+        for (diagonals, factor) in self.diagonals.iter_mut().zip([separable.a1(), separable.a2()]) {
+            diagonals.resize(diagonals.len().max(width), Vec::new());
+            (0..width).for_each(|offset| diagonals[offset].extend(dense::diagonal(factor, offset)));
+        }
+        let start = self.length();
+        self.widths.push(width);
+        start
+    }
+
+    pub fn length(&self) -> usize {
+        self.widths.iter().map(|&width| Lag::count(width)).sum()
+    }
+
+    pub(super) fn add(&self, share: &Share<'_>, sums: &mut [f64]) -> Outcome<()> {
+        let grid = share.grid();
+        let mut half = Mat::zeros(grid.rows(), self.widths.len());
+        share.blocks(large_block(grid).min(32), |block, work| {
+            // One bit a surface makes a cell's count of pairs one instruction or few.
+            let mut bits = vec![0_u32; grid.cells()];
+            for (i, bits) in bits.chunks_mut(grid.columns()).enumerate() {
+                for row in block.rows(i) {
+                    bits.iter_mut()
+                        .zip(row)
+                        .for_each(|(bits, &seen)| *bits = *bits << 1 | u32::from(seen > 0.0));
+                }
+            }
+            for lag in Lag::within(self.diagonals[0].len()) {
+                let (height, width) = (grid.rows() - lag.h, grid.paired_columns(lag).len());
+                let counts = at_least(work, height * width);
+                for (out, (own, partner)) in counts.chunks_mut(width).zip(grid.paired_runs(lag)) {
+                    out.iter_mut()
+                        .zip(&bits[own])
+                        .zip(&bits[partner])
+                        .for_each(|((out, a), b)| *out = (a & b).count_ones().into());
+                }
+                let reaching =
+                    self.widths.partition_point(|&own| own > lag.h.max(lag.l.unsigned_abs()));
+                let across = MatRef::from_column_major_slice(
+                    &self.diagonals[1][lag.l.unsigned_abs()][..width * reaching],
+                    width,
+                    reaching,
+                );
+                let counts = MatRef::from_row_major_slice(counts, height, width);
+                dense::multiply(
+                    half.submatrix_mut(0, 0, height, reaching),
+                    Accum::Replace,
+                    counts,
+                    across,
+                    Par::Seq,
+                );
+                let mut at = lag.index();
+                for (k, down) in self.diagonals[0][lag.h].chunks(height).take(reaching).enumerate()
+                {
+                    sums[at] += vector::dot(down, half.col_as_slice(k));
+                    at += Lag::count(self.widths[k]);
+                }
+            }
+        })
+    }
+}
