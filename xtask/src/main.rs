@@ -10,6 +10,7 @@ const USAGE: &str = "\
 Usage: cargo xtask TASK
 
   reproduce   the paper's experiments and ours; --help lists the options
+  bench       speed against the NumPy baseline, and its growth with K and N
   ci          every check: formatting, lints, docs and tests";
 
 fn main() -> ExitCode {
@@ -21,7 +22,7 @@ fn main() -> ExitCode {
             command.arg(root.join(".ci/run"));
             command
         }
-        Some("reproduce") => {
+        Some("reproduce" | "bench") => {
             let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
             command.args(["run", "--release", "--package", "spt-bench", "--manifest-path"]);
             command.arg(root.join("Cargo.toml")).arg("--").args(&arguments);

@@ -1,5 +1,6 @@
-//! The experiments behind `cargo xtask reproduce`. They call the library, and hold no method of their own.
+//! The experiments behind `cargo xtask reproduce` and `bench`. They call the library, and hold no method of their own.
 
+mod bench;
 mod experiments;
 mod published;
 mod reproduce;
@@ -14,10 +15,13 @@ use clap::Parser;
 enum Task {
     /// Reproduce the paper's experiments, and those for our additions
     Reproduce(reproduce::Arguments),
+    /// Time spt against the NumPy baseline and against plain matrix products
+    Bench(bench::Arguments),
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Reproduce(arguments) => arguments.run(),
+        Task::Bench(arguments) => arguments.run(),
     }
 }
