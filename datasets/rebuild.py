@@ -1,6 +1,7 @@
 """Rebuilds the files beside this script from their sources. See README.md for what to install."""
 
 import argparse
+import csv
 import gzip
 import json
 from importlib.metadata import distribution
@@ -28,8 +29,16 @@ def death_rates() -> None:
         years = [k for k, year in enumerate(spec["years"]) if year <= 2020]
         ages = [k for k, age in enumerate(spec["ages"]) if age >= 5]
         female = spec["sexes"].index("Female")
-        rates = np.stack([deaths[name][:][years, female][:, ages] for name in sorted(deaths)])
+        names = sorted(deaths)
+        rates = np.stack([deaths[name][:][years, female][:, ages] for name in names])
     np.save(HERE / "death-rates.npy", np.ascontiguousarray(rates))
+    with open(HERE / "death-rates.csv", "w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["Country", "Year", "Age", "Rate"])
+        for (n, i, j), rate in np.ndenumerate(rates):
+            age = spec["ages"][ages[j]]
+            group = "100+" if age == 100 else f"{age}-{age + 4}"
+            writer.writerow([names[n].replace("_", " "), spec["years"][years[i]], group, str(rate)])
 
 
 def sea_temperature() -> None:

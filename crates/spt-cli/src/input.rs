@@ -2,11 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use spt::{Dataset, Fitted, Model, Selection, Source, Surfaces};
+use spt::{
+    Dataset, Fitted, Model, Selection, Source, Surfaces,
+    io::{Decimal, Layout},
+};
 
 use crate::{
-    failure::{About, Outcome},
-    values,
+    failure::{About, Failure, Outcome},
+    terminal, values,
 };
 
 #[derive(clap::Args)]
@@ -24,11 +27,45 @@ pub struct Choice {
     /// The columns to keep, likewise
     #[arg(long, value_name = "FROM:TO", value_parser = values::range, allow_hyphen_values = true)]
     columns: Option<(String, String)>,
+    /// One sheet of a workbook [default: all visible ones]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// How a table is laid out, where that is not evident
+    #[arg(long, value_name = "KIND", value_parser = values::named(LAYOUTS))]
+    layout: Option<Layout>,
+    /// The decimal mark of a table, where that is not evident
+    #[arg(long, value_name = "MARK", value_parser = values::named(&[("point", Decimal::Point), ("comma", Decimal::Comma)]))]
+    decimal: Option<Decimal>,
+    /// The encoding of text that is not Unicode, such as windows-1250 [default: a guess, with a warning]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// What a value that is not positive is where logarithms are taken
+    #[arg(long, value_name = "WHAT", default_value = "error", value_parser = ["error", "gap"])]
+    nonpositive: String,
 }
 
+const LAYOUTS: &[(&str, Layout)] = &[
+    ("long", Layout::Long),
+    ("plain", Layout::Plain),
+    ("labelled", Layout::Labelled),
+    ("row-labels", Layout::RowLabels),
+    ("column-labels", Layout::ColumnLabels),
+];
+
 impl Choice {
-    pub fn selection(&self) -> Selection {
-        let mut selection = Selection::new();
+    /// `logarithmic` says whether logarithms will be taken, here or later.
+    fn selection(&self, logarithmic: bool) -> Outcome<Selection> {
+        if self.nonpositive == "gap" && !logarithmic {
+            return Err(Failure::Usage(
+                "--nonpositive gap applies only where logarithms of the data are taken".into(),
+            ));
+        }
+        let mut selection = Selection::new()
+            .layout(self.layout.unwrap_or_default())
+            .decimal(self.decimal.unwrap_or_default());
+        selection = selection.positive(logarithmic).nonpositive_as_gaps(self.nonpositive == "gap");
+        selection = self.sheet.iter().fold(selection, Selection::sheet);
+        selection = self.encoding.iter().fold(selection, Selection::encoding);
         if let Some(name) = &self.variable {
             selection = selection.variable(name);
         }
@@ -41,17 +78,23 @@ impl Choice {
         if let Some((from, to)) = &self.columns {
             selection = selection.columns(from, to);
         }
-        selection
+        Ok(selection)
     }
 
-    pub fn open(&self, paths: &[PathBuf]) -> Outcome<Dataset> {
-        Ok(Dataset::open(paths, &self.selection())?)
+    pub fn open(&self, paths: &[PathBuf], log: bool) -> Outcome<Dataset> {
+        Ok(Dataset::open(paths, &self.selection(log)?.log(log))?)
     }
 
-    /// Opens surfaces that must be on the grid of `model`.
-    pub fn open_for(&self, model: &Model, paths: &[PathBuf]) -> Outcome<Dataset> {
-        let data = self.open(paths)?;
+    /// Opens surfaces that must be on the grid of `model`, and positive if they are `logarithmic`.
+    pub fn open_for(
+        &self,
+        model: &Model,
+        paths: &[PathBuf],
+        logarithmic: bool,
+    ) -> Outcome<Dataset> {
+        let data = Dataset::open(paths, &self.selection(logarithmic)?.onto(model))?;
         model.grid().ensure_same(data.grid()).about(name(paths))?;
+        data.warnings().iter().for_each(|warning| terminal::complain("warning", warning));
         Ok(data)
     }
 }

@@ -4,6 +4,7 @@ mod commands;
 mod failure;
 mod files;
 mod input;
+mod stack_output;
 mod terminal;
 mod values;
 

@@ -5,6 +5,15 @@ use spt::{BandKind, Bandwidth, Grid, Method, Ridge};
 
 type Parsed<T> = Result<T, String>;
 
+pub fn named<T: Copy + Send + Sync>(
+    table: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let value = move |name: String| {
+        table.iter().find(|(own, _)| *own == name).map(|(_, value)| *value).ok_or("no such value")
+    };
+    PossibleValuesParser::new(table.iter().map(|(name, _)| *name)).try_map(value)
+}
+
 pub fn band() -> impl TypedValueParser<Value = BandKind> {
     PossibleValuesParser::new(BandKind::ALL.iter().map(|kind| kind.name()))
         .try_map(|name| name.parse::<BandKind>())

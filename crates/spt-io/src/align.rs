@@ -8,7 +8,7 @@ use std::{
 use spt_linalg::Side;
 use spt_model::Axis;
 
-use crate::{Error, Problem, labels, stack::Stack};
+use crate::{Error, Problem, Selection, labels, stack::Stack};
 
 /// For each place on the common axis, its place in one file, if it has one.
 pub(crate) type Places = Vec<Option<usize>>;
@@ -16,8 +16,10 @@ pub(crate) type Places = Vec<Option<usize>>;
 pub(crate) fn align(
     files: &[(&Path, &Stack)],
     side: Side,
-    range: Option<&(String, String)>,
+    selection: &Selection,
 ) -> Result<(Axis, Vec<Places>), Error> {
+    let (range, target) =
+        (selection.ranges[side as usize].as_ref(), &selection.target[side as usize]);
     let axis_of = |k: usize| &files[k].1.axes[1 + side as usize];
     let (first, size) = (files[0].0, files[0].1.grid.size(side));
     for (k, &(path, stack)) in files.iter().enumerate() {
@@ -32,6 +34,28 @@ pub(crate) fn align(
         }
     }
     let name = axis_of(0).name().map(String::from);
+    let same = |axis: &Axis, name: &str| {
+        axis.name().is_some_and(|own| own.to_lowercase() == name.to_lowercase())
+    };
+    // Two axes with the same labels would be exchanged without a trace.
+    let expected = if target.name().is_some() {
+        selection.target.each_ref()
+    } else {
+        [&files[0].1.axes[1], &files[0].1.axes[2]]
+    };
+    let is_swapped = |name: &str| {
+        same(expected[side.other() as usize], name) && !same(expected[side as usize], name)
+    };
+    if let Some((k, name)) =
+        (0..files.len()).find_map(|k| Some((k, axis_of(k).name().filter(|name| is_swapped(name))?)))
+    {
+        let what = format!("its {side}s are by {name}, which the {}s should be", side.other());
+        return Err(Problem::Ambiguous {
+            what,
+            remedy: "name the axes in their order with --axes",
+        }
+        .at(files[k].0));
+    }
     let own_labels: Vec<&[String]> = (0..files.len()).filter_map(|k| axis_of(k).labels()).collect();
     if own_labels.is_empty() {
         let kept = by_index(size, side, range).map_err(|problem| problem.at(first))?;
@@ -39,15 +63,27 @@ pub(crate) fn align(
     }
 
     let kept = by_label(union(&own_labels), side, range).map_err(|problem| problem.at(first))?;
+    let chosen: HashSet<&String> = kept.iter().collect();
+    let common = target.labels().unwrap_or(&kept);
+    let known: HashSet<&String> = common.iter().collect();
     let places = own_labels.iter().zip(files).map(|(own, (path, _))| {
+        if let Some(label) =
+            own.iter().find(|label| chosen.contains(label) && !known.contains(label))
+        {
+            let (first, last) = (common[0].clone(), common[common.len() - 1].clone());
+            return Err(Problem::UnknownLabel { side, label: label.clone(), first, last }.at(path));
+        }
         let mut index = HashMap::new();
         match own.iter().enumerate().find(|&(k, label)| index.insert(label, k).is_some()) {
             Some((_, label)) => Err(Problem::RepeatedLabel { side, label: label.clone() }.at(path)),
-            None => Ok(kept.iter().map(|label| index.get(label).copied()).collect()),
+            None => Ok(common
+                .iter()
+                .map(|label| index.get(label).copied().filter(|_| chosen.contains(label)))
+                .collect()),
         }
     });
     let places = places.collect::<Result<_, _>>()?;
-    Ok((Axis::new(name, Some(kept)), places))
+    Ok((Axis::new(name, Some(common.to_vec())), places))
 }
 
 /// Files that agree keep their order, which may be falling, as latitudes often are.
@@ -93,7 +129,7 @@ fn by_label(
         return Ok(all[from.min(to)..=from.max(to)].to_vec());
     }
     // The ends need not be labels themselves where the labels are numbers.
-    let positions = all.iter().map(|label| labels::position(label)).collect::<Option<Vec<f64>>>();
+    let positions = labels::positions(&all);
     let end = |text: &str, open| if text.is_empty() { Some(open) } else { labels::position(text) };
     let (Some(positions), Some(from), Some(to)) =
         (positions, end(from, f64::NEG_INFINITY), end(to, f64::INFINITY))

@@ -82,7 +82,7 @@ impl Arrangement {
 
     /// The stack of values that are in its order already.
     pub fn stack(self, values: Values) -> Stack {
-        Stack { grid: self.grid, count: self.count, single: self.single, axes: self.axes, values }
+        Stack::new(self.grid, (!self.single).then_some(self.count), self.axes, values)
     }
 
     /// The stack of the values as they were stored.

@@ -10,7 +10,7 @@ use std::{
 use spt_linalg::{Grid, Side, Source, Surfaces, SurfacesRef};
 use spt_model::Axis;
 
-use crate::{Error, Problem, Selection, align::align, formats, stack::Values};
+use crate::{Error, Problem, Selection, align::align, formats, labels, stack::Values};
 use part::Part;
 
 const MEGABYTE: usize = 1_000_000;
@@ -35,22 +35,26 @@ impl Dataset {
         let start = Instant::now();
         let paths = expand(paths)?;
         let room = selection.memory.unwrap_or(128 * MEGABYTE) / 8;
-        let (mut stacks, mut parsed) = (Vec::new(), 0);
+        let (mut origins, mut stacks, mut parsed) = (Vec::new(), Vec::new(), 0);
         for path in &paths {
-            let mut stack = formats::load(path, selection).map_err(|problem| problem.at(path))?;
-            if let Values::Held(values) = &stack.values {
-                parsed += values.len();
-                // A lone file would only be parsed whole again.
-                if parsed > room && paths.len() > 1 {
-                    stack.values = Values::Dropped;
+            let loaded = formats::load(path, selection).map_err(|problem| problem.at(path))?;
+            // A lone file would only be parsed whole again, and a workbook once for each sheet.
+            let droppable = paths.len() > 1 && loaded.len() == 1;
+            for mut stack in loaded {
+                if let Values::Held(values) = &stack.values {
+                    parsed += values.len();
+                    if parsed > room && droppable {
+                        stack.values = Values::Dropped;
+                    }
                 }
+                origins.push(path.clone());
+                stacks.push(stack);
             }
-            stacks.push(stack);
         }
+        let paths = origins;
 
         let files: Vec<_> = paths.iter().map(PathBuf::as_path).zip(&stacks).collect();
-        let [rows, columns] =
-            Side::BOTH.map(|side| align(&files, side, selection.ranges[side as usize].as_ref()));
+        let [rows, columns] = Side::BOTH.map(|side| align(&files, side, selection));
         let ((rows, row_places), (columns, column_places)) = (rows?, columns?);
         let grid = Grid::new(row_places[0].len(), column_places[0].len())
             .map_err(|error| Problem::from(error).at(&paths[0]))?;
@@ -108,6 +112,25 @@ impl Dataset {
     pub fn array_shape(&self) -> Vec<usize> {
         let single = self.count == 1 && self.parts[0].stack.single;
         [self.count, self.grid.rows(), self.grid.columns()][usize::from(single)..].to_vec()
+    }
+
+    /// What the user should know of how the files were read, in whole sentences.
+    pub fn warnings(&self) -> Vec<String> {
+        let own = self.parts.iter().flat_map(|part| {
+            part.stack.warnings.iter().map(|warning| format!("{}: {warning}", part.path.display()))
+        });
+        own.take(10)
+            .chain(
+                Side::BOTH
+                    .into_iter()
+                    .filter_map(|side| labels::spacing_warning(side, self.axis(side).labels()?)),
+            )
+            .collect()
+    }
+
+    /// Whether the surfaces are the logarithms of what the files hold.
+    pub fn is_logarithmic(&self) -> bool {
+        self.selection.log
     }
 
     /// The time spent in reading so far.
@@ -183,7 +206,9 @@ fn expand(paths: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>, Error> {
         let mut entries = entries.map_err(|cause| Problem::from(cause).at(path))?;
         entries.retain(|entry| {
             !entry.is_dir()
-                && !entry.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'))
+                && !entry
+                    .file_name()
+                    .is_some_and(|name| name.to_string_lossy().starts_with(['.', '~']))
         });
         if entries.is_empty() {
             return Err(Problem::Empty { what: "the folder" }.at(path));

@@ -72,6 +72,20 @@ pub enum Problem {
     RepeatedKey { first: usize, second: usize, key: String },
     #[error("line {line}: {fault}")]
     Line { line: usize, fault: String },
+    #[error("{what}; {remedy}")]
+    Ambiguous { what: String, remedy: &'static str },
+    #[error("sheet `{sheet}`: {problem}")]
+    InSheet { sheet: String, problem: Box<Problem> },
+    #[error(
+        "it has the {side} `{label}`, and the model's {side}s run from {first} to {last}; choose them with --{side}s, or check --axes"
+    )]
+    UnknownLabel { side: Side, label: String, first: String, last: String },
+    #[error(
+        "the value at {place} is {value}, which has no logarithm; add --nonpositive gap to treat such values as missing"
+    )]
+    NotPositive { place: String, value: f64 },
+    #[error("the value at {place} is {value}; replace it with a finite value, or with a gap")]
+    Infinite { place: String, value: f64 },
     #[error("it changed while it was being read")]
     Changed,
     #[error("this is not an spt model: {detail}; `spt fit -o FILE.npz` writes one")]

@@ -1,21 +1,161 @@
-//! The order of labels.
+//! The order of labels, and their one spelling.
 
-/// Where a label stands on its axis, if it says: `1964`, `-4.5`, `60-64`, `110+`.
+use chrono::{Datelike, NaiveDate, NaiveTime, Timelike};
+
+/// Spellings of a date that leave no doubt.
+const PLAIN_DATES: [&str; 11] = [
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    "%Y.%m.%d",
+    "%d.%m.%Y",
+    "%d %B %Y",
+    "%d-%B-%Y",
+    "%B %d, %Y",
+    "%B %d %Y",
+    "%d-%B-%y",
+    "%d.%m.%y",
+    "%d%B%Y",
+];
+const PLAIN_MONTHS: [&str; 5] = ["%Y-%m", "%Y/%m", "%B %Y", "%B-%Y", "%m/%Y"];
+const DAY_FIRST: [&str; 3] = ["%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y"];
+const MONTH_FIRST: [&str; 3] = ["%m/%d/%Y", "%m-%d-%Y", "%m/%d/%y"];
+const TIMES: [&str; 5] =
+    ["%H:%M:%S%.f", "%H:%M", "%H:%M:%S%.fZ", "%H:%M:%S%.f+00:00", "%I:%M:%S %p"];
+
+/// A date in one of these `formats`, and the time of day after it.
+fn moment(label: &str, formats: &[&str]) -> Option<(NaiveDate, NaiveTime)> {
+    formats.iter().find_map(|format| {
+        // `%Y` would take the 24 of 1/2/24 for the year 24.
+        let (date, rest) = NaiveDate::parse_and_remainder(label, format)
+            .ok()
+            .filter(|(date, _)| date.year() >= 100 || label.starts_with("00"))?;
+        let time = || {
+            TIMES.iter().find_map(|format| {
+                NaiveTime::parse_from_str(rest.strip_prefix([' ', 'T'])?, format).ok()
+            })
+        };
+        Some((date, if rest.is_empty() { NaiveTime::MIN } else { time()? }))
+    })
+}
+
+fn month(label: &str) -> Option<NaiveDate> {
+    let first = |format: &&str| {
+        NaiveDate::parse_from_str(&format!("{label} |1"), &format!("{format} |%d")).ok()
+    };
+    PLAIN_MONTHS.iter().find_map(first).filter(|date| date.year() >= 1000)
+}
+
+/// Where a label stands on its axis, if it says: `1964`, `-4.5`, `60-64`, `110+`, `<1`, `2020-03-01`.
+/// Dates count in years.
 pub(crate) fn position(label: &str) -> Option<f64> {
     if let Ok(number) = label.parse::<f64>() {
         return Some(number).filter(|number| number.is_finite());
     }
-    let digits = label.find(|c: char| !c.is_ascii_digit() && c != '.')?;
-    label[..digits].parse().ok()
+    let digit_first = label.starts_with(|c: char| c.is_ascii_digit());
+    if let Some((date, time)) = digit_first
+        .then(|| moment(label, &PLAIN_DATES[..1]).or_else(|| Some((month(label)?, NaiveTime::MIN))))
+        .flatten()
+    {
+        let day =
+            f64::from(date.ordinal0()) + f64::from(time.num_seconds_from_midnight()) / 86_400.0;
+        return Some(f64::from(date.year()) + day / if date.leap_year() { 366.0 } else { 365.0 });
+    }
+    let bare = label.trim_start_matches(['<', '>', '=', '≤', '≥', '[', '(', ' ']);
+    let length = bare
+        .char_indices()
+        .find(|&(at, c)| !(c.is_ascii_digit() || c == '.' || c == '-' && at == 0))
+        .map_or(bare.len(), |(at, _)| at);
+    let number: f64 = bare[..length].parse().ok()?;
+    Some(if label.starts_with('<') { number - 1e-6 } else { number })
+        .filter(|number| number.is_finite())
+}
+
+pub(crate) fn positions(labels: &[impl AsRef<str>]) -> Option<Vec<f64>> {
+    labels.iter().map(|label| position(label.as_ref())).collect()
+}
+
+/// Whether the values rise strictly, or fall strictly.
+pub(crate) fn is_monotone(values: &[f64]) -> bool {
+    values.is_sorted_by(|a, b| a < b) || values.is_sorted_by(|a, b| a > b)
 }
 
 /// The indices of `labels` by position if every label has one, and else as they are.
 pub(crate) fn order(labels: &[String]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..labels.len()).collect();
-    if let Some(positions) =
-        labels.iter().map(|label| position(label)).collect::<Option<Vec<f64>>>()
-    {
-        order.sort_by(|&a, &b| positions[a].total_cmp(&positions[b]));
+    if let Some(positions) = positions(labels) {
+        let tie = |k: usize| (labels[k].len(), &labels[k]);
+        order.sort_by(|&a, &b| {
+            positions[a].total_cmp(&positions[b]).then_with(|| tie(a).cmp(&tie(b)))
+        });
     }
     order
+}
+
+/// A date as ISO 8601 writes it, with the time unless that is midnight.
+pub(crate) fn timestamp(date: (i32, u8, u8), time: (u8, u8, u8)) -> String {
+    let day = format!("{:04}-{:02}-{:02}", date.0, date.1, date.2);
+    if time == (0, 0, 0) { day } else { format!("{day} {:02}:{:02}:{:02}", time.0, time.1, time.2) }
+}
+
+/// A number in its shortest spelling, whether it came as `1964.0`, `0,50` or `−4`.
+pub(crate) fn plain_number(label: &str) -> Option<String> {
+    let number: f64 = label.replace(',', ".").replace('−', "-").parse().ok()?;
+    (number.abs() < 1e15).then(|| (number + 0.0).to_string())
+}
+
+/// Respells one axis's labels so that equal dates, and if asked equal `numbers`, are equal text. The
+/// error is a date that could be day first or month first, where no other label settles it.
+pub(crate) fn respelled(labels: &[String], numbers: bool) -> Result<Vec<String>, String> {
+    let dates = |formats: &[&str]| -> Option<Vec<String>> {
+        let spell = |(date, time): (NaiveDate, NaiveTime)| {
+            timestamp(
+                (date.year(), date.month() as u8, date.day() as u8),
+                (time.hour() as u8, time.minute() as u8, time.second() as u8),
+            )
+        };
+        labels
+            .iter()
+            .map(|label| moment(label, formats).or_else(|| moment(label, &PLAIN_DATES)).map(spell))
+            .collect()
+    };
+    let months = || {
+        labels
+            .iter()
+            .map(|label| month(label).map(|date| format!("{:04}-{:02}", date.year(), date.month())))
+            .collect()
+    };
+    match (dates(&DAY_FIRST), dates(&MONTH_FIRST)) {
+        (Some(one), Some(other)) if one != other => {
+            Err(labels[one.iter().zip(&other).position(|(a, b)| a != b).unwrap_or(0)].clone())
+        }
+        (Some(dates), _) | (_, Some(dates)) => Ok(dates),
+        _ => Ok(Option::unwrap_or_else(months(), || {
+            labels
+                .iter()
+                .map(|label| {
+                    plain_number(label).filter(|_| numbers).unwrap_or_else(|| label.clone())
+                })
+                .collect()
+        })),
+    }
+}
+
+/// A warning if the labels do not step evenly. The margin lets months pass.
+pub(crate) fn spacing_warning(side: spt_linalg::Side, labels: &[String]) -> Option<String> {
+    let Some(positions) = positions(labels) else {
+        let text = labels.iter().find(|label| position(label).is_none())?;
+        return Some(format!(
+            "The {side} labels are not all numbers or dates (`{text}`), so they stay in the file's order. Check that neighbours there are neighbours in fact."
+        ));
+    };
+    let steps: Vec<f64> = positions.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let mut sorted = steps.clone();
+    sorted.sort_by(f64::total_cmp);
+    let usual = *sorted.get(sorted.len() / 2)?;
+    let odd = steps.iter().position(|step| (step - usual).abs() > 0.12 * usual.abs())?;
+    Some(format!(
+        "The {side}s are unevenly spaced, first from {} to {}. Shifts and stationarity count cells, not distances.",
+        labels[odd],
+        labels[odd + 1]
+    ))
 }

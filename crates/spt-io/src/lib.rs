@@ -1,6 +1,7 @@
 //! Reads surfaces from the files that people have, and reads and writes spt's model files.
 //!
-//! A [`Dataset`] is one or more files seen as one stack of surfaces. Every file that this crate
+//! A [`Dataset`] is one or more files seen as one stack of surfaces. It reads `.npy`,
+//! `.npz`, NetCDF, CSV and its kin, `.xlsx` and Human Mortality Database files. Every file that this crate
 //! writes appears whole or not at all.
 //!
 //! ```
@@ -17,6 +18,7 @@
 
 mod align;
 mod array;
+mod csv_output;
 mod dataset;
 mod error;
 mod formats;
@@ -26,7 +28,9 @@ mod model_file;
 mod output;
 mod selection;
 mod stack;
+mod table;
 
+pub use csv_output::encode_csv;
 pub use dataset::Dataset;
 pub use error::{Error, Problem};
 pub use formats::{
@@ -35,4 +39,4 @@ pub use formats::{
 };
 pub use model_file::{FORMAT_VERSION, ModelFile};
 pub use output::{Output, write_whole};
-pub use selection::Selection;
+pub use selection::{Decimal, Layout, Selection};

@@ -21,16 +21,38 @@ pub(crate) struct LongTable {
     entries: Vec<([usize; 3], f64, usize)>,
 }
 
+fn number(known: &mut HashMap<String, usize>, label: &str) -> usize {
+    known.get(label).copied().unwrap_or_else(|| {
+        known.insert(label.into(), known.len());
+        known.len() - 1
+    })
+}
+
+fn in_order(known: &HashMap<String, usize>) -> Vec<String> {
+    let mut labels = vec![String::new(); known.len()];
+    known.iter().for_each(|(label, &number)| labels[number].clone_from(label));
+    labels
+}
+
 impl LongTable {
     pub fn push(&mut self, key: [&str; 3], value: f64, line: usize) {
-        let numbers = [0, 1, 2].map(|axis| {
-            let known = &mut self.numbers[axis];
-            known.get(key[axis]).copied().unwrap_or_else(|| {
-                known.insert(key[axis].into(), known.len());
-                known.len() - 1
-            })
-        });
+        let numbers = [0, 1, 2].map(|axis| number(&mut self.numbers[axis], key[axis]));
         self.entries.push((numbers, value, line));
+    }
+
+    /// Gives each axis's labels another spelling. Those that become equal are then one label.
+    pub fn respell(
+        &mut self,
+        spell: impl Fn(usize, &[String]) -> Result<Vec<String>, Problem>,
+    ) -> Result<(), Problem> {
+        for (axis, numbers) in self.numbers.iter_mut().enumerate() {
+            let labels = spell(axis, &in_order(numbers))?;
+            numbers.clear();
+            let renumbered: Vec<usize> =
+                labels.iter().map(|label| number(numbers, label)).collect();
+            self.entries.iter_mut().for_each(|(key, _, _)| key[axis] = renumbered[key[axis]]);
+        }
+        Ok(())
     }
 
     /// Absent lines become gaps. Without a name for the surfaces the table is one matrix.
@@ -38,11 +60,7 @@ impl LongTable {
         if self.entries.is_empty() {
             return Err(Problem::Empty { what: "the table" });
         }
-        let seen = self.numbers.map(|numbers| {
-            let mut labels = vec![String::new(); numbers.len()];
-            numbers.into_iter().for_each(|(label, number)| labels[number] = label);
-            labels
-        });
+        let seen = self.numbers.each_ref().map(in_order);
         let [count, rows, columns] = seen.each_ref().map(Vec::len);
         let cells = count as f64 * rows as f64 * columns as f64;
         if cells > SMALL && cells > SPARSEST * self.entries.len() as f64 {
@@ -80,12 +98,11 @@ impl LongTable {
             let labels = orders[axis].iter().map(|&number| seen[axis][number].clone());
             Axis::new(names[axis].clone(), (axis > 0 || !single).then(|| labels.collect()))
         });
-        Ok(Stack {
-            grid: Grid::new(rows, columns)?,
-            count,
-            single,
+        Ok(Stack::new(
+            Grid::new(rows, columns)?,
+            (!single).then_some(count),
             axes,
-            values: Values::Held(values),
-        })
+            Values::Held(values),
+        ))
     }
 }

@@ -14,7 +14,7 @@ use crate::{Error, Problem, encode_npz, formats::npz::Archive};
 
 /// The version of the model file that this crate writes, and the newest that it reads.
 pub const FORMAT_VERSION: u64 = 1;
-const DESCRIPTION: &str = "model.json";
+pub(crate) const DESCRIPTION: &str = "model.json";
 
 /// The content of a model file: an `.npz` that `numpy.load` opens.
 #[derive(Clone, Debug)]
@@ -30,6 +30,7 @@ pub struct ModelFile {
 struct Description<F> {
     format_version: u64,
     band: Option<String>,
+    log: bool,
     rows: AxisDescription,
     columns: AxisDescription,
     fit: F,
@@ -66,6 +67,7 @@ impl ModelFile {
         let description = serde_json::to_vec_pretty(&Description {
             format_version: FORMAT_VERSION,
             band: kind,
+            log: model.is_logarithmic(),
             rows,
             columns,
             fit,
@@ -124,7 +126,7 @@ fn decode(mut reader: impl Read + Seek) -> Result<ModelFile, Problem> {
     let [rows, columns] =
         [description.rows, description.columns].map(|axis| Axis::new(axis.name, axis.labels));
     Ok(ModelFile {
-        model: Model::new(mean, covariance)?.with_axes(rows, columns)?,
+        model: Model::new(mean, covariance)?.with_axes(rows, columns)?.logarithmic(description.log),
         fit: description.fit,
     })
 }

@@ -1,4 +1,39 @@
 use spt_linalg::Side;
+use spt_model::{Axis, Model};
+
+use crate::Problem;
+
+/// How a table is laid out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// Whichever of the others is evident.
+    #[default]
+    Auto,
+    /// A surface, a row, a column and a value on each line.
+    Long,
+    /// One matrix, without labels.
+    Plain,
+    /// One matrix, with labels in its first row and its first column.
+    Labelled,
+    /// One matrix, with the rows' labels in its first column.
+    RowLabels,
+    /// One matrix, with the columns' labels in its first row.
+    ColumnLabels,
+}
+
+/// The mark before a number's decimals.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decimal {
+    /// Whichever is evident.
+    #[default]
+    Auto,
+    /// `1.5`
+    Point,
+    /// `1,5`
+    Comma,
+}
 
 /// Which data to take from a file, and how to read it.
 #[derive(Clone, Debug, Default)]
@@ -8,6 +43,15 @@ pub struct Selection {
     pub(crate) axes: Option<[String; 3]>,
     pub(crate) ranges: [Option<(String, String)>; 2],
     pub(crate) memory: Option<usize>,
+    pub(crate) sheet: Option<String>,
+    pub(crate) layout: Layout,
+    pub(crate) decimal: Decimal,
+    pub(crate) encoding: Option<String>,
+    pub(crate) log: bool,
+    pub(crate) positive: bool,
+    pub(crate) nonpositive_as_gaps: bool,
+    /// The axes that the data must lie on, where both have labels.
+    pub(crate) target: [Axis; 2],
 }
 
 impl Selection {
@@ -40,6 +84,55 @@ impl Selection {
     /// Like [`Selection::rows`], for the columns.
     pub fn columns(self, from: impl Into<String>, to: impl Into<String>) -> Self {
         self.range(Side::Columns, from.into(), to.into())
+    }
+
+    /// One sheet of a workbook, in place of all visible ones.
+    pub fn sheet(self, name: impl Into<String>) -> Self {
+        Self { sheet: Some(name.into()), ..self }
+    }
+
+    /// How tables are laid out.
+    pub fn layout(self, layout: Layout) -> Self {
+        Self { layout, ..self }
+    }
+
+    /// The decimal mark of tables.
+    pub fn decimal(self, decimal: Decimal) -> Self {
+        Self { decimal, ..self }
+    }
+
+    /// The encoding of text without a byte-order mark, such as `windows-1250`.
+    pub fn encoding(self, label: impl Into<String>) -> Self {
+        Self { encoding: Some(label.into()), ..self }
+    }
+
+    /// Gives the natural logarithms. A value that is not positive is an error that says where it is.
+    pub fn log(self, log: bool) -> Self {
+        Self { log, ..self }
+    }
+
+    /// Turns values that are not positive into gaps.
+    pub fn nonpositive_as_gaps(self, nonpositive_as_gaps: bool) -> Self {
+        Self { nonpositive_as_gaps, ..self }
+    }
+
+    /// Puts labelled data on the labels of `model`: what the data lacks is a gap, and a label that the
+    /// model lacks is an error.
+    pub fn onto(self, model: &Model) -> Self {
+        Self { target: Side::BOTH.map(|side| model.axis(side).clone()), ..self }
+    }
+
+    /// Refuses values that are not positive, as [`Selection::log`] does, but leaves the others as they are.
+    pub fn positive(self, positive: bool) -> Self {
+        Self { positive, ..self }
+    }
+
+    pub(crate) fn refuse_sheet(&self) -> Result<(), Problem> {
+        if self.sheet.is_none() {
+            Ok(())
+        } else {
+            Err(Problem::Inapplicable { flag: "--sheet", what: "a file that is no workbook" })
+        }
     }
 
     /// Holds at most about this many bytes of surfaces at a time. By default, data up to 128 MB is

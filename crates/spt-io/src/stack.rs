@@ -3,7 +3,7 @@
 use spt_linalg::Grid;
 use spt_model::Axis;
 
-use crate::formats::npy::Layout;
+use crate::formats::npy::Header;
 
 pub(crate) struct Stack {
     pub grid: Grid,
@@ -13,13 +13,28 @@ pub(crate) struct Stack {
     /// For the surfaces, the rows and the columns.
     pub axes: [Axis; 3],
     pub values: Values,
+    pub warnings: Vec<String>,
+}
+
+impl Stack {
+    /// Without a `count` the file is one matrix.
+    pub fn new(grid: Grid, count: Option<usize>, axes: [Axis; 3], values: Values) -> Self {
+        Self {
+            grid,
+            count: count.unwrap_or(1),
+            single: count.is_none(),
+            axes,
+            values,
+            warnings: Vec::new(),
+        }
+    }
 }
 
 pub(crate) enum Values {
     /// In C order.
     Held(Vec<f64>),
     /// In C order in an `.npy` file, where any range can be read.
-    OnDisk(Layout),
+    OnDisk(Header),
     /// Let go to save memory; the file has to be parsed again.
     Dropped,
 }

@@ -8,12 +8,18 @@ pub struct Model {
     mean: Vec<f64>,
     covariance: Covariance,
     axes: [Axis; 2],
+    logarithmic: bool,
 }
 
 impl From<Covariance> for Model {
     /// The model with mean zero.
     fn from(covariance: Covariance) -> Self {
-        Self { mean: vec![0.0; covariance.grid().cells()], covariance, axes: Default::default() }
+        Self {
+            mean: vec![0.0; covariance.grid().cells()],
+            covariance,
+            axes: Default::default(),
+            logarithmic: false,
+        }
     }
 }
 
@@ -27,7 +33,7 @@ impl Model {
         if mean.iter().any(|value| value.is_infinite()) {
             return Err(spt_linalg::Error::NotFinite { what }.into());
         }
-        Ok(Self { mean, covariance, axes: Default::default() })
+        Ok(Self { mean, covariance, axes: Default::default(), logarithmic: false })
     }
 
     /// Names and labels the rows and the columns.
@@ -40,6 +46,39 @@ impl Model {
             }
         }
         Ok(self)
+    }
+
+    /// Records that the mean and the covariance are those of the data's natural logarithms.
+    #[must_use]
+    pub fn logarithmic(self, logarithmic: bool) -> Self {
+        Self { logarithmic, ..self }
+    }
+
+    /// Whether the mean and the covariance are those of the data's natural logarithms.
+    pub fn is_logarithmic(&self) -> bool {
+        self.logarithmic
+    }
+
+    /// Surfaces on the model's scale: their logarithms if it is logarithmic, and else a copy.
+    pub fn to_model_scale(&self, surfaces: SurfacesRef<'_>) -> Result<Surfaces, Error> {
+        let mut scaled = surfaces.to_owned();
+        if self.logarithmic {
+            if let Err(spt_linalg::Error::BadValue { surface, row, column, value }) =
+                surfaces.refuse(0, |value| value <= 0.0)
+            {
+                return Err(Error::NotPositive { surface, row, column, value });
+            }
+            scaled.values_mut().iter_mut().for_each(|value| *value = value.ln());
+        }
+        Ok(scaled)
+    }
+
+    /// The inverse of [`Model::to_model_scale`].
+    pub fn to_data_scale(&self, mut surfaces: Surfaces) -> Surfaces {
+        if self.logarithmic {
+            surfaces.values_mut().iter_mut().for_each(|value| *value = value.exp());
+        }
+        surfaces
     }
 
     /// The shape of the surfaces.
@@ -62,7 +101,7 @@ impl Model {
         &self.axes[side as usize]
     }
 
-    /// The surfaces less the mean. Gaps stay NaN; an infinity is an error.
+    /// Surfaces on the model's scale, less the mean. Gaps stay NaN; an infinity is an error.
     pub fn centre(&self, surfaces: SurfacesRef<'_>) -> Result<Surfaces, Error> {
         self.grid().ensure_same(surfaces.grid())?;
         surfaces.refuse(0, f64::is_infinite)?;

@@ -1,4 +1,4 @@
-//! Plots as SVG, and self-contained HTML pages of them.
+//! Plots as SVG, and self-contained HTML pages of them. [`report`] is the page of a model.
 //!
 //! Every string that comes in is text: it is escaped, never interpreted.
 //!
@@ -17,9 +17,11 @@ mod heatmap;
 mod line_plot;
 pub mod model_figures;
 mod page;
+mod report;
 mod scale;
 
 pub use canvas::Figure;
 pub use heatmap::Heatmap;
 pub use line_plot::{LinePlot, Series};
 pub use page::Page;
+pub use report::report;

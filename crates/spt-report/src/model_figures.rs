@@ -1,15 +1,12 @@
 //! The pictures of a fitted model.
 
 use spt::{
-    BandKind, FitRecord, Fitted, Model, Side,
-    linalg::dense,
+    BandKind, FitRecord, Fitted, Leading, Model, Side,
+    linalg::vector,
     model::{Band, Components},
 };
 
 use crate::{Figure, Heatmap, LinePlot, Series};
-
-/// The eigenfunctions that are drawn for each side.
-const LEADING: usize = 2;
 
 /// The axis's name, or else "row" or "column".
 pub(crate) fn axis_title(model: &Model, side: Side) -> String {
@@ -65,27 +62,43 @@ pub fn band(fitted: &Fitted) -> Option<Figure> {
 }
 
 /// One side's leading eigenfunctions, beside those of `plain` partial tracing.
-pub fn eigenfunctions(
-    model: &Model,
-    side: Side,
-    components: &Components,
-    plain: Option<&Components>,
-) -> Figure {
+pub fn eigenfunctions(model: &Model, side: Side, own: &Leading, plain: Option<&Leading>) -> Figure {
     let (size, title) = (model.grid().size(side), axis_title(model, side));
-    let mut plot = LinePlot::new(format!("Eigenfunctions along {title}"), title, "weight")
+    let mut plot = LinePlot::new(format!("Eigenfunctions by {title}"), title, "weight")
         .along(model.axis(side), size);
-    for k in 0..LEADING.min(size) {
-        let own = components.eigenvectors(side).subcols(k, 1);
-        let line = |parts: &Components, name: &str| {
-            let vector = parts.eigenvectors(side).subcols(k, 1);
-            let sign = dense::inner(vector, own).signum();
-            let name = format!("{}{name} ({:.0} %)", k + 1, 100.0 * parts.shares(side)[k]);
-            Series::line(name, (0..size).map(|i| (i as f64, sign * vector[(i, 0)]))).colour(k)
+    for (k, reference) in own.eigenvectors.iter().enumerate() {
+        let line = |leading: &Leading, name: &str| {
+            let (values, share) = (leading.eigenvectors.get(k)?, leading.shares.get(k)?);
+            let sign = vector::dot(values, reference).signum();
+            let points =
+                values.iter().take(size).enumerate().map(|(i, value)| (i as f64, sign * value));
+            Some(
+                Series::line(
+                    format!("{}{name} ({:.0} %)", ["first", "second"][k.min(1)], 100.0 * share),
+                    points,
+                )
+                .colour(k),
+            )
         };
-        plot = plot.series(line(components, ""));
-        plot = plain
-            .into_iter()
-            .fold(plot, |plot, plain| plot.series(line(plain, ", plain tracing").dashed()));
+        let dashed = plain.and_then(|plain| line(plain, ", plain tracing")).map(Series::dashed);
+        plot = line(own, "").into_iter().chain(dashed).fold(plot, LinePlot::series);
     }
     plot.draw()
+}
+
+/// Each leading component's share of one factor's variance, and their running total.
+pub(crate) fn scree(model: &Model, side: Side, components: &Components) -> Figure {
+    let shares: Vec<f64> =
+        components.shares(side).into_iter().take(12).map(|share| 100.0 * share).collect();
+    let points = |value: &dyn Fn(usize) -> f64| {
+        (0..shares.len()).map(|k| (k as f64 + 1.0, value(k))).collect::<Vec<_>>()
+    };
+    LinePlot::new(
+        format!("Components by {}", axis_title(model, side)),
+        "component",
+        "share of the variance (%)",
+    )
+    .series(Series::line("each", points(&|k| shares[k])))
+    .series(Series::line("running total", points(&|k| shares[..=k].iter().sum())))
+    .draw()
 }

@@ -1,9 +1,11 @@
-use spt_estimate::{Criterion, Data, Estimate, Estimator};
+use spt_estimate::{Bandwidth, Criterion, Data, Estimate, Estimator, Method};
+use spt_io::Dataset;
+use spt_linalg::Side;
 use spt_model::{Axis, BandKind, Model};
 
 use spt_solve::Pattern;
 
-use crate::{Error, FitRecord, Fitted, Score, select::ByPrediction};
+use crate::{Error, FitRecord, Fitted, Leading, Score, select::ByPrediction};
 
 /// From surfaces to a model that is ready for use: estimate, project, label and keep a record.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +15,9 @@ pub struct Fit {
     by_prediction: Option<Pattern>,
     raw: bool,
     axes: [Axis; 2],
+    logarithmic: bool,
+    compare: bool,
+    warnings: Vec<String>,
 }
 
 impl Fit {
@@ -37,6 +42,22 @@ impl Fit {
         Self { axes: [rows, columns], ..self }
     }
 
+    /// Records that the surfaces given are the logarithms of the data, so that predictions undo that.
+    pub fn logarithmic(self, logarithmic: bool) -> Self {
+        Self { logarithmic, ..self }
+    }
+
+    /// Takes the labels, the scale and the warnings of the data set that will be fitted.
+    pub fn describing(self, data: &Dataset) -> Self {
+        let axes = Side::BOTH.map(|side| data.axis(side).clone());
+        Self { axes, logarithmic: data.is_logarithmic(), warnings: data.warnings(), ..self }
+    }
+
+    /// Also records the leading eigenfunctions of plain partial tracing, at the cost of one more fit.
+    pub fn compare_with_plain(self, compare: bool) -> Self {
+        Self { compare, ..self }
+    }
+
     /// Fits.
     pub fn run(&self, data: &dyn Data) -> Result<Fitted, Error> {
         let estimate = match self.by_prediction.map(ByPrediction::new) {
@@ -48,6 +69,16 @@ impl Fit {
         let mut record = record(&estimate, data.shape().1);
         if self.by_prediction.is_some() && estimate.cv.is_some() {
             record.select = Some("prediction".into());
+        }
+        record.warnings.splice(..0, self.warnings.clone());
+        if self.compare {
+            let plain = self
+                .estimator
+                .clone()
+                .method(Method::Pt)
+                .bandwidth(Bandwidth::Fixed(0))
+                .fit(data)?;
+            record.plain = Some(Leading::both(&plain.covariance.components()?));
         }
         let mut covariance = estimate.covariance;
         if !self.raw {
@@ -63,7 +94,9 @@ impl Fit {
         }
         let [rows, columns] = self.axes.clone();
         Ok(Fitted {
-            model: Model::new(estimate.mean, covariance)?.with_axes(rows, columns)?,
+            model: Model::new(estimate.mean, covariance)?
+                .with_axes(rows, columns)?
+                .logarithmic(self.logarithmic),
             record: Some(record),
         })
     }

@@ -103,7 +103,30 @@ impl Predict {
     }
 
     /// Predicts for `surfaces`, in which NaN marks a missing cell.
+    ///
+    /// With a logarithmic model, surfaces go in and come out in the data's own units, and a prediction
+    /// is a median. The ridge and the standard deviations are on the scale of the logarithms.
     pub fn run(&self, model: &Model, surfaces: SurfacesRef<'_>) -> Result<Prediction, Error> {
+        let mut prediction = self.on_model_scale(model, model.to_model_scale(surfaces)?.view())?;
+        prediction.surfaces = self.restored(model, prediction.surfaces, surfaces.values());
+        Ok(prediction)
+    }
+
+    /// Back in the data's units, with the observed cells as they were to the last bit.
+    fn restored(&self, model: &Model, predicted: Surfaces, given: &[f64]) -> Surfaces {
+        let mut restored = model.to_data_scale(predicted);
+        let cells = restored.values_mut().iter_mut().zip(given.iter().cycle());
+        cells
+            .filter(|(_, given)| self.target == Target::Missing && !given.is_nan())
+            .for_each(|(value, given)| *value = *given);
+        restored
+    }
+
+    fn on_model_scale(
+        &self,
+        model: &Model,
+        surfaces: SurfacesRef<'_>,
+    ) -> Result<Prediction, Error> {
         let variance = model.covariance().trace().abs() / model.grid().cells() as f64;
         let (ridge, curve) = self.choose_ridge(model, surfaces, variance)?;
         let predictor = Predictor::new(model, ridge, &self.monitor)?.target(self.target);
@@ -151,13 +174,13 @@ impl Predict {
                 spt_linalg::Error::WrongLength { what: "the surface", expected, found }.into()
             );
         }
-        let prediction =
-            self.clone().deviations(false).run(model, SurfacesRef::new(model.grid(), surface)?)?;
+        let scaled = model.to_model_scale(SurfacesRef::new(model.grid(), surface)?)?;
+        let prediction = self.clone().deviations(false).on_model_scale(model, scaled.view())?;
         let mut draws = self.uncertainty(model, prediction.ridge)?.errors(surface, 0..count)?;
         for draw in draws.values_mut().chunks_mut(expected) {
             spt_linalg::vector::add_scaled(draw, 1.0, prediction.surfaces.values());
         }
-        Ok(draws)
+        Ok(self.restored(model, draws, surface))
     }
 
     /// The `I x J` principal component scores of `surfaces`. Gaps are predicted first, and cells that the
@@ -169,15 +192,21 @@ impl Predict {
         surfaces: SurfacesRef<'_>,
         counts: [usize; 2],
     ) -> Result<Surfaces, Error> {
-        let mut centred = model.centre(surfaces)?;
+        let scaled = model.to_model_scale(surfaces)?;
+        let mut centred = model.centre(scaled.view())?;
         if centred
             .values()
             .iter()
             .zip(model.mean().iter().cycle())
             .any(|(x, mean)| x.is_nan() && !mean.is_nan())
         {
-            centred = model
-                .centre(self.clone().deviations(false).run(model, surfaces)?.surfaces.view())?;
+            centred = model.centre(
+                self.clone()
+                    .deviations(false)
+                    .on_model_scale(model, scaled.view())?
+                    .surfaces
+                    .view(),
+            )?;
         }
         centred.values_mut().iter_mut().filter(|x| x.is_nan()).for_each(|x| *x = 0.0);
         Ok(components.scores(centred.view(), counts)?)

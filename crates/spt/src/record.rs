@@ -1,6 +1,8 @@
 //! The account of a fit that a model file keeps. The fields' names are its JSON keys.
 
 use serde::{Deserialize, Serialize};
+use spt_linalg::Side;
+use spt_model::Components;
 
 /// How a model was fitted.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -27,8 +29,36 @@ pub struct FitRecord {
     pub cv: Vec<Score>,
     /// What making the estimate positive semi-definite changed; `None` for a raw estimate.
     pub projection: Option<Projection>,
+    /// For rows and columns, what plain partial tracing gave on the same data, if that was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plain: Option<[Leading; 2]>,
     /// What the user should know, in whole sentences.
     pub warnings: Vec<String>,
+}
+
+/// The first two eigenfunctions of one factor.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Leading {
+    /// Their shares of the factor's variance.
+    pub shares: Vec<f64>,
+    /// Their values.
+    pub eigenvectors: Vec<Vec<f64>>,
+}
+
+impl Leading {
+    /// For the rows and for the columns.
+    pub fn both(components: &Components) -> [Self; 2] {
+        Side::BOTH.map(|side| Self {
+            shares: components.shares(side).into_iter().take(2).collect(),
+            eigenvectors: components
+                .eigenvectors(side)
+                .col_iter()
+                .take(2)
+                .map(|vector| vector.iter().copied().collect())
+                .collect(),
+        })
+    }
 }
 
 /// One point of a cross-validation curve.

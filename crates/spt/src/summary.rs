@@ -14,6 +14,8 @@ pub struct Summary {
     /// How the model was fitted. If it was not, only `band` and `bandwidth` are set.
     #[serde(flatten, serialize_with = "known_part")]
     pub fit: FitRecord,
+    /// Whether the model is that of the data's logarithms.
+    pub log: bool,
     /// The trace of the covariance.
     pub total_variance: f64,
     /// The banded part's share of it.
@@ -63,7 +65,8 @@ impl Summary {
             (seen(covariance.variances()), seen(covariance.band_variances()));
         Ok(Self {
             grid: Side::BOTH.map(|side| model.grid().size(side)),
-            fit,
+            fit: FitRecord { plain: None, ..fit },
+            log: model.is_logarithmic(),
             total_variance,
             band_share: if total_variance == 0.0 { 0.0 } else { banded / total_variance },
             components_90: covariance.components()?.needed_for(0.9),
@@ -85,6 +88,7 @@ impl Summary {
                 .zip(self.axes.clone())
                 .filter_map(|(side, text)| Some((side, text?))),
         );
+        lines.extend(self.log.then(|| ("Scale", "natural logarithms".into())));
         if fit.missing > 0 {
             let share = percent(fit.missing as f64 / (fit.surfaces as f64 * (k1 * k2) as f64));
             let never = self.unobserved_cells;

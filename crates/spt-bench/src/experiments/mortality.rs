@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use spt::{Axis, BandKind, Dataset, Estimator, Fit, GoodnessOfFit, Selection, Side};
+use spt::{Axis, BandKind, Dataset, Estimator, Fit, GoodnessOfFit, Leading, Selection, Side};
 use spt_report::{Heatmap, model_figures};
 
 use super::design::fixed;
@@ -44,7 +44,7 @@ pub fn run(context: &Context, section: &mut Section<'_>) -> Result<()> {
     let (data, source) = match &context.hmd {
         Some(folder) => (complete_window(folder)?, "Human Mortality Database"),
         None => (
-            Dataset::open(&[in_workspace("datasets/death-rates.npy")], &Selection::new())?,
+            Dataset::open(&[in_workspace("datasets/death-rates.csv")], &Selection::new())?,
             "United Nations",
         ),
     };
@@ -81,14 +81,15 @@ pub fn run(context: &Context, section: &mut Section<'_>) -> Result<()> {
     figures.extend(model_figures::band(&shifted).map(|figure| ("noise".into(), figure)));
     let components =
         [shifted.model.covariance().components()?, plain.model.covariance().components()?];
+    let [own, rival] = components.each_ref().map(Leading::both);
     for side in Side::BOTH {
         figures.push((
             format!("{side}-eigenfunctions"),
             model_figures::eigenfunctions(
                 &shifted.model,
                 side,
-                &components[0],
-                Some(&components[1]),
+                &own[side as usize],
+                Some(&rival[side as usize]),
             ),
         ));
     }

@@ -1,12 +1,13 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
-use spt::{Operator, io::encode_npy};
+use spt::Operator;
 
 use crate::{
     failure::{About, Outcome},
     files,
     input::{self, Choice},
+    stack_output::Frame,
     terminal::Report,
     values,
 };
@@ -31,13 +32,13 @@ impl Arguments {
     pub fn run(self) -> Outcome<Report> {
         files::check([&self.output], [&self.model, &self.x])?;
         let model = input::model(&self.model)?.model;
-        let data = self.choice.open_for(&model, std::slice::from_ref(&self.x))?;
+        let data = self.choice.open_for(&model, std::slice::from_ref(&self.x), false)?;
         let x = data.load()?;
         let start = Instant::now();
         let y = model.covariance().operator(self.ridge)?.apply(x.view()).about(self.x.display())?;
         let seconds = start.elapsed().as_secs_f64();
         files::write(&[(Some(&self.output), &|out| {
-            encode_npy(out, &data.array_shape(), y.values())
+            Frame::like(&data, &model).encode(out, &self.output, &[("value", &y)])
         })])?;
         let text = format!("Applied the covariance to {}", input::stack(&y));
         Ok(Report::new(

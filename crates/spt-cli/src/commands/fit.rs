@@ -1,7 +1,7 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
-use spt::{BandKind, Bandwidth, Criterion, Estimator, Fit, Method, Monitor, Pattern, Side};
+use spt::{BandKind, Bandwidth, Criterion, Estimator, Fit, Method, Monitor, Pattern};
 
 use super::info;
 use crate::{
@@ -20,6 +20,12 @@ pub struct Arguments {
     /// Where to write the model
     #[arg(short, long, value_name = "MODEL.npz")]
     output: Option<PathBuf>,
+    /// Where to write a page of pictures
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Fit the natural logarithms of the data
+    #[arg(long)]
+    log: bool,
     /// Cells this many rows or columns apart are outside the band; 0 is a separable model
     #[arg(long, value_name = "auto|D", default_value = "auto", value_parser = values::bandwidth)]
     bandwidth: Bandwidth,
@@ -45,7 +51,7 @@ pub struct Arguments {
     /// Raise each score by P d / K times the size of the lowest, to favour small bandwidths
     #[arg(long, value_name = "P", default_value_t = 0.0, value_parser = values::nonnegative)]
     penalty: f64,
-    /// A known mean surface, in place of the data's
+    /// A known mean surface, in place of the data's; with --log, the mean of the logarithms
     #[arg(long, value_name = "FILE")]
     mean: Option<PathBuf>,
     /// Keep the estimate as it is, not positive semi-definite
@@ -76,8 +82,8 @@ enum Hide {
 impl Arguments {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
         let mut estimator = self.estimator()?.monitor(monitor.clone());
-        files::check(&self.output, self.data.iter().chain(&self.mean))?;
-        let data = self.choice.open(&self.data)?;
+        files::check(self.output.iter().chain(&self.report), self.data.iter().chain(&self.mean))?;
+        let data = self.choice.open(&self.data, self.log)?;
         if let Some(path) = &self.mean {
             let mean = spt::Dataset::open(&[path], &spt::Selection::new())?.load()?;
             spt::Source::grid(&data).ensure_same(mean.grid()).about(path.display())?;
@@ -85,7 +91,8 @@ impl Arguments {
         }
         let mut fit = Fit::new(estimator)
             .raw(self.raw)
-            .axes(data.axis(Side::Rows).clone(), data.axis(Side::Columns).clone());
+            .describing(&data)
+            .compare_with_plain(self.report.is_some());
         if self.select == Select::Prediction {
             fit = fit.select_by_prediction(if let Some(Hide::Scattered) = self.hide {
                 Pattern::Scattered
@@ -101,7 +108,11 @@ impl Arguments {
         let mut report = info::describe(&fitted)?;
         report.json["seconds"] =
             json!({ "read": data.reading_time().as_secs_f64(), "compute": compute.as_secs_f64() });
-        files::write(&[(self.output.as_ref(), &|out| fitted.encode(out))])?;
+        let page = info::page(&fitted, &self.data, self.report.is_some())?;
+        files::write(&[
+            (self.output.as_ref(), &|out| fitted.encode(out)),
+            (self.report.as_ref(), &|out| out.write_all(page.as_bytes())),
+        ])?;
         Ok(report)
     }
 

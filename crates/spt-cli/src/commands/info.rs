@@ -2,17 +2,24 @@ use std::path::PathBuf;
 
 use spt::Fitted;
 
-use crate::{failure::Outcome, input, terminal::Report};
+use crate::{failure::Outcome, files, input, terminal::Report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A model file
     model: PathBuf,
+    /// Where to write a page of pictures
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
 }
 
 impl Arguments {
     pub fn run(self) -> Outcome<Report> {
-        describe(&input::model(&self.model)?)
+        files::check(&self.report, [&self.model])?;
+        let fitted = input::model(&self.model)?;
+        let page = page(&fitted, &[self.model], self.report.is_some())?;
+        files::write(&[(self.report.as_ref(), &|out| out.write_all(page.as_bytes()))])?;
+        describe(&fitted)
     }
 }
 
@@ -23,4 +30,14 @@ pub fn describe(fitted: &Fitted) -> Outcome<Report> {
         json: serde_json::to_value(&summary)?,
         warnings: summary.fit.warnings,
     })
+}
+
+/// The report if it is `wanted`, titled by the names of its `sources` without their folders.
+pub fn page(fitted: &Fitted, sources: &[PathBuf], wanted: bool) -> Outcome<String> {
+    if !wanted {
+        return Ok(String::new());
+    }
+    let names: Vec<PathBuf> =
+        sources.iter().map(|path| path.file_name().map_or(path.clone(), PathBuf::from)).collect();
+    Ok(spt_report::report(fitted, &input::name(&names))?.html())
 }

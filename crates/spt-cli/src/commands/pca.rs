@@ -72,8 +72,11 @@ impl Arguments {
             ));
         }
 
+        let mut labels = json!({ "rows": model.axis(Side::Rows).labels(), "columns": model.axis(Side::Columns).labels() });
         if !self.data.is_empty() {
-            let surfaces = self.choice.open_for(&model, &self.data)?.load()?;
+            let data = self.choice.open_for(&model, &self.data, model.is_logarithmic())?;
+            let surfaces = data.load()?;
+            labels["surfaces"] = json!(data.surface_axis().labels());
             let scores = Predict::new().monitor(monitor.clone()).scores(
                 &model,
                 &components,
@@ -102,7 +105,10 @@ impl Arguments {
         }
         let arrays: Vec<NamedArray<'_>> =
             arrays.iter().map(|(name, shape, values)| (&**name, &**shape, &**values)).collect();
-        files::write(&[(self.output.as_ref(), &|out| encode_npz(out, &arrays, &[]))])?;
+        files::write(&[(self.output.as_ref(), &|out| {
+            encode_npz(out, &arrays, &[("labels.json", labels.to_string().as_bytes())])
+        })])?;
+        json["labels"] = labels;
         Ok(Report::new(text, json))
     }
 }

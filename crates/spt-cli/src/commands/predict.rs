@@ -1,12 +1,13 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
-use spt::{Monitor, Predict, Prediction, Ridge, Surfaces, io::encode_npy};
+use spt::{Monitor, Predict, Prediction, Ridge};
 
 use crate::{
     failure::{About, Outcome},
     files,
     input::{self, Choice},
+    stack_output::Frame,
     terminal::Report,
     values,
 };
@@ -17,7 +18,7 @@ pub struct Arguments {
     model: PathBuf,
     /// One surface or a stack; NaN marks a missing cell
     x: PathBuf,
-    /// Where to write the prediction, which has the input's shape
+    /// Where to write the prediction: an array of the input's shape, or a long table if it ends in .csv
     #[arg(short, long, value_name = "OUT.npy")]
     output: PathBuf,
     /// Added to the covariance's diagonal, in the data's units squared; auto chooses by predicting
@@ -44,7 +45,8 @@ impl Arguments {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
         files::check([&self.output].into_iter().chain(&self.sd), [&self.model, &self.x])?;
         let model = input::model(&self.model)?.model;
-        let data = self.choice.open_for(&model, std::slice::from_ref(&self.x))?;
+        let data =
+            self.choice.open_for(&model, std::slice::from_ref(&self.x), model.is_logarithmic())?;
         let x = data.load()?;
         let options =
             Predict::new().ridge(self.ridge).denoise(self.denoise).deviations(self.sd.is_some());
@@ -54,11 +56,15 @@ impl Arguments {
         let prediction = options.run(&model, x.view()).about(self.x.display())?;
         let seconds = start.elapsed().as_secs_f64();
 
-        let (shape, deviations) =
-            (data.array_shape(), prediction.deviations.as_ref().map_or(&[][..], Surfaces::values));
+        let frame = Frame::like(&data, &model);
+        let deviations = prediction.deviations.iter().map(|deviations| ("sd", deviations));
+        let columns: Vec<_> =
+            [("value", &prediction.surfaces)].into_iter().chain(deviations).collect();
         files::write(&[
-            (Some(&self.output), &|out| encode_npy(out, &shape, prediction.surfaces.values())),
-            (self.sd.as_ref(), &|out| encode_npy(out, &shape, deviations)),
+            (Some(&self.output), &|out| frame.encode(out, &self.output, &columns)),
+            (self.sd.as_ref(), &|out| {
+                self.sd.iter().try_for_each(|path| frame.encode(out, path, &columns[1..]))
+            }),
         ])?;
         let json = json!({
             "surfaces": x.count(),

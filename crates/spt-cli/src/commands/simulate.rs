@@ -3,13 +3,13 @@ use std::path::PathBuf;
 use serde_json::json;
 use spt::{
     Dataset, Fitted, Grid, Model, Monitor, Selection,
-    io::encode_npy,
     sim::{Filter, Marginal, Noise, Sampler, Sampling, Scenario},
 };
 
 use crate::{
     failure::{About, Failure, Outcome},
     files, input,
+    stack_output::Frame,
     terminal::Report,
     values,
 };
@@ -82,9 +82,16 @@ impl Arguments {
         };
         let sampler = Sampler::from_model(&truth.model).about(input::name(self.from.as_slice()))?;
         let surfaces = sampler.seed(self.seed).monitor(monitor.clone()).sample(0..self.surfaces)?;
+        let surfaces = truth.model.to_data_scale(surfaces);
         let shape = [surfaces.count(), surfaces.grid().rows(), surfaces.grid().columns()];
         files::write(&[
-            (Some(&self.output), &|out| encode_npy(out, &shape, surfaces.values())),
+            (Some(&self.output), &|out| {
+                Frame::stack(shape.to_vec(), &truth.model).encode(
+                    out,
+                    &self.output,
+                    &[("value", &surfaces)],
+                )
+            }),
             (self.truth.as_ref(), &|out| truth.encode(out)),
         ])?;
         let text = format!("Drew {} with seed {}", input::stack(&surfaces), self.seed);

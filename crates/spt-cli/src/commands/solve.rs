@@ -1,12 +1,13 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
-use spt::{Algorithm, Monitor, SolveOptions, io::encode_npy};
+use spt::{Algorithm, Monitor, SolveOptions};
 
 use crate::{
     failure::{About, Outcome},
     files,
     input::{self, Choice},
+    stack_output::Frame,
     terminal::Report,
     values,
 };
@@ -48,7 +49,7 @@ impl Arguments {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
         files::check([&self.output], [&self.model, &self.y])?;
         let model = input::model(&self.model)?.model;
-        let data = self.choice.open_for(&model, std::slice::from_ref(&self.y))?;
+        let data = self.choice.open_for(&model, std::slice::from_ref(&self.y), false)?;
         let y = data.load()?;
         let (algorithm, name) = match self.solver {
             SolverName::Pcg => (Algorithm::Pcg, "pcg"),
@@ -64,7 +65,7 @@ impl Arguments {
         let seconds = start.elapsed().as_secs_f64();
 
         files::write(&[(Some(&self.output), &|out| {
-            encode_npy(out, &data.array_shape(), solution.x.values())
+            Frame::like(&data, &model).encode(out, &self.output, &[("value", &solution.x)])
         })])?;
         let steps = match (algorithm, solution.iterations) {
             (_, 0) => "directly".into(),

@@ -30,6 +30,9 @@ pub struct Arguments {
     /// The chi-square test in place of the bootstrap; it needs --bandwidth 0 and Gaussian data
     #[arg(long, conflicts_with = "replicates")]
     asymptotic: bool,
+    /// Test the natural logarithms of the data
+    #[arg(long)]
+    log: bool,
     /// Chooses the resamples
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -42,7 +45,8 @@ impl Arguments {
         if self.asymptotic && self.bandwidth != 0 {
             return Err(Failure::Usage("--asymptotic needs --bandwidth 0".into()));
         }
-        let surfaces = self.choice.open(&self.data)?.load()?;
+        let data = self.choice.open(&self.data, self.log)?;
+        let surfaces = data.load()?;
         let test = GoodnessOfFit::new(self.bandwidth).band(self.band).replicates(self.replicates);
         let test = self
             .components
@@ -86,7 +90,7 @@ impl Arguments {
             "replicates": verdict.replicates,
             "seconds": { "compute": seconds },
         });
-        let mut report = Report::new(text, json);
+        let mut report = Report { text, json, warnings: data.warnings() };
         if verdict.degenerate > 0 {
             report.warnings.push(format!(
                 "{} resamples could not be fitted, and count in favour of the hypothesis.",

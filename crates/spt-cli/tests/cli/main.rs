@@ -2,5 +2,6 @@
 
 mod errors;
 mod fitting;
+mod labelled;
 mod sandbox;
 mod solving;

@@ -5,7 +5,7 @@ use std::{borrow::Cow, fs::File, path::PathBuf};
 use crate::{
     Error, Problem, Selection,
     align::Places,
-    formats::{self, npy::Layout},
+    formats::{self, npy::Header},
     stack::{Stack, Values},
 };
 
@@ -18,12 +18,13 @@ pub(super) struct Part {
 
 pub(super) struct Reader<'a> {
     part: &'a Part,
+    selection: &'a Selection,
     origin: Origin<'a>,
 }
 
 enum Origin<'a> {
     Memory(Cow<'a, [f64]>),
-    Disk(File, &'a Layout),
+    Disk(File, &'a Header),
 }
 
 impl Part {
@@ -38,16 +39,16 @@ impl Part {
         }
     }
 
-    pub fn reader(&self, selection: &Selection) -> Result<Reader<'_>, Error> {
+    pub fn reader<'a>(&'a self, selection: &'a Selection) -> Result<Reader<'a>, Error> {
         let origin = match &self.stack.values {
             Values::Held(values) => Ok(Origin::Memory(values.into())),
             Values::OnDisk(layout) => {
                 File::open(&self.path).map(|file| Origin::Disk(file, layout)).map_err(Problem::from)
             }
             Values::Dropped => {
-                formats::load(&self.path, selection).and_then(|again| match again.values {
-                    Values::Held(values)
-                        if (again.grid, again.count) == (self.stack.grid, self.stack.count) =>
+                formats::load(&self.path, selection).and_then(|mut again| match again.pop() {
+                    Some(Stack { grid, count, values: Values::Held(values), .. })
+                        if (grid, count) == (self.stack.grid, self.stack.count) =>
                     {
                         Ok(Origin::Memory(values.into()))
                     }
@@ -55,7 +56,31 @@ impl Part {
                 })
             }
         };
-        Ok(Reader { part: self, origin: origin.map_err(|problem| problem.at(&self.path))? })
+        Ok(Reader {
+            part: self,
+            selection,
+            origin: origin.map_err(|problem| problem.at(&self.path))?,
+        })
+    }
+
+    /// In the file's own terms, the place of value `at` among the surfaces from `first` on.
+    fn describe(&self, first: usize, at: usize) -> String {
+        let (height, width) = (self.rows.len(), self.columns.len());
+        let indices = [
+            Some(first + at / (height * width)),
+            self.rows[at / width % height],
+            self.columns[at % width],
+        ];
+        let axes = self.stack.axes.iter().zip(["surface", "row", "column"]).zip(indices);
+        let named =
+            axes.skip(usize::from(self.stack.single && self.stack.axes[0].labels().is_none()));
+        let words: Vec<String> = named
+            .map(|((axis, default), index)| {
+                format!("{} {}", axis.name().unwrap_or(default), axis.label(index.unwrap_or(0)))
+            })
+            .collect();
+        words.join(", ")
+            + if self.stack.axes[1].labels().is_none() { " (counting from 0)" } else { "" }
     }
 
     fn is_whole(&self) -> bool {
@@ -77,6 +102,35 @@ impl Part {
 impl Reader<'_> {
     /// Fills `out` with the surfaces from `first` on.
     pub fn read(&mut self, first: usize, out: &mut [f64]) -> Result<(), Error> {
+        self.read_stored(first, out)?;
+        let Selection { log, positive, nonpositive_as_gaps, .. } = *self.selection;
+        if nonpositive_as_gaps {
+            out.iter_mut().filter(|value| **value <= 0.0).for_each(|value| *value = f64::NAN);
+        }
+        if let Some(at) =
+            (log || positive).then(|| out.iter().position(|value| *value <= 0.0)).flatten()
+        {
+            return Err(Problem::NotPositive {
+                place: self.part.describe(first, at),
+                value: out[at],
+            }
+            .at(&self.part.path));
+        }
+        // Estimation finds infinities too, but knows neither the file nor the labels.
+        if let Some(at) = (!spt_linalg::vector::dot(out, out).is_finite())
+            .then(|| out.iter().position(|value| value.is_infinite()))
+            .flatten()
+        {
+            return Err(Problem::Infinite { place: self.part.describe(first, at), value: out[at] }
+                .at(&self.part.path));
+        }
+        if log {
+            out.iter_mut().for_each(|value| *value = value.ln());
+        }
+        Ok(())
+    }
+
+    fn read_stored(&mut self, first: usize, out: &mut [f64]) -> Result<(), Error> {
         let part = self.part;
         let cells = part.stack.grid.cells();
         if part.is_whole() {

@@ -6,16 +6,23 @@ use crate::{Problem, Selection, long_table::LongTable, stack::Stack};
 
 /// The header's index among the lines, and its words.
 fn header(text: &str) -> Option<(usize, Vec<&str>)> {
-    let is_header = |line: &str, words: &[&str]| {
-        matches!(words, [year, age, _, ..] if year.eq_ignore_ascii_case("year") && age.eq_ignore_ascii_case("age"))
-            && !line.contains([',', ';'])
-            && !words.iter().any(|word| word.eq_ignore_ascii_case("country"))
+    let lines = text.lines().take(20).enumerate().filter(|(_, line)| !line.contains([',', ';']));
+    let is_header = |words: &[&str]| match words {
+        [year, age, rest @ ..] => {
+            let by_sex = rest.len() == 3
+                && rest
+                    .iter()
+                    .zip(["female", "male", "total"])
+                    .all(|(word, name)| word.eq_ignore_ascii_case(name));
+            year.eq_ignore_ascii_case("year")
+                && age.eq_ignore_ascii_case("age")
+                && (by_sex || rest.first() == Some(&"mx"))
+        }
+        _ => false,
     };
-    let lines = text.lines().take(8).enumerate();
     lines
-        .map(|(k, line)| (k, line, line.split_whitespace().collect::<Vec<_>>()))
-        .find(|(_, line, words)| line.contains("  ") && is_header(line, words))
-        .map(|(k, _, words)| (k, words))
+        .map(|(k, line)| (k, line.split_whitespace().collect::<Vec<_>>()))
+        .find(|(_, words)| is_header(words))
 }
 
 pub(super) fn is_recognised(text: &str) -> bool {
@@ -60,7 +67,7 @@ pub(super) fn parse(text: &str, selection: &Selection) -> Result<Stack, Problem>
             continue;
         }
         let value = match words[column] {
-            "." => f64::NAN,
+            "." | "NA" => f64::NAN,
             word => word
                 .parse()
                 .map_err(|_| refuse(format!("`{word}` is not a number, nor `.` for a gap")))?,

@@ -19,7 +19,7 @@ use crate::{
 const LONGEST_HEADER: usize = 10_000;
 
 /// Where the values are, and how they are encoded.
-pub(crate) struct Layout {
+pub(crate) struct Header {
     pub shape: Vec<usize>,
     pub fortran: bool,
     offset: u64,
@@ -27,7 +27,7 @@ pub(crate) struct Layout {
     decode: fn(&[u8], &mut [f64]),
 }
 
-impl Layout {
+impl Header {
     /// Reads the header of a file of `size` bytes, and leaves `reader` at the first value.
     pub fn read(reader: &mut impl Read, size: u64) -> Result<Self, Problem> {
         let bytes = header_bytes(reader)?;
@@ -121,6 +121,10 @@ fn header_bytes(reader: &mut impl Read) -> Result<Vec<u8>, Problem> {
             remedy: "save one numeric field of it",
         });
     }
+    let shape = text.iter().skip_while(|byte| **byte != b'(').take_while(|byte| **byte != b')');
+    if !shape.skip(1).all(|byte| byte.is_ascii_digit() || b" ,L".contains(byte)) {
+        return Err(Problem::malformed(".npy", "its shape is not a list of plain numbers"));
+    }
     let digit = |number: f64, byte: &u8| 10.0 * number + f64::from(byte - b'0');
     let numbers = text
         .split(|byte| !byte.is_ascii_digit())
@@ -189,7 +193,7 @@ pub(super) fn load(path: &Path, selection: &Selection) -> Result<Stack, Problem>
     }
     let mut file = File::open(path)?;
     let size = file.metadata()?.len();
-    let layout = Layout::read(&mut file, size)?;
+    let layout = Header::read(&mut file, size)?;
     let arrangement = Arrangement::new(&layout.shape, layout.fortran, &[], 3, selection)?;
     if arrangement.is_direct() {
         return Ok(arrangement.stack(Values::OnDisk(layout)));

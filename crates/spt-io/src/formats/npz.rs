@@ -4,8 +4,8 @@ use std::io::{self, BufWriter, Cursor, Read, Seek, Write};
 
 use zip::{CompressionMethod, ZipArchive, ZipWriter, write::SimpleFileOptions};
 
-use super::npy::{Layout, encode_npy};
-use crate::Problem;
+use super::npy::{Header, encode_npy};
+use crate::{Problem, Selection, array::Arrangement, stack::Stack};
 
 /// Up to this many bytes, anything may be unpacked.
 const HARMLESS: u128 = 256_000_000;
@@ -59,10 +59,10 @@ impl<R: Read + Seek> Archive<R> {
     }
 
     /// An array's layout, and its values in the stored order.
-    pub fn array(&mut self, name: &str) -> Result<(Layout, Vec<f64>), Problem> {
+    pub fn array(&mut self, name: &str) -> Result<(Header, Vec<f64>), Problem> {
         let mut member = self.zip.by_name(&format!("{name}.npy")).map_err(damaged)?;
         let size = member.size();
-        let layout = Layout::read(&mut member, size)?;
+        let layout = Header::read(&mut member, size)?;
         let values = layout.read_all(&mut member)?;
         // Reaching the end compares the checksum.
         match member.read(&mut [0]).map_err(damaged)? {
@@ -70,6 +70,56 @@ impl<R: Read + Seek> Archive<R> {
             _ => Err(damaged("a member's size is wrong")),
         }
     }
+}
+
+pub(super) fn load(
+    mut archive: Archive<impl Read + Seek>,
+    selection: &Selection,
+) -> Result<Stack, Problem> {
+    let names: Vec<String> = archive
+        .zip
+        .file_names()
+        .flatten()
+        .filter_map(|name| Some(name.strip_suffix(".npy")?.into()))
+        .collect();
+    if names.is_empty() {
+        return Err(Problem::Unsupported {
+            what: "a zip archive without NumPy arrays".into(),
+            remedy: "unpack it, and name the folder or its files",
+        });
+    }
+    if archive.has(crate::model_file::DESCRIPTION) && selection.variable.is_none() {
+        return Err(Problem::Unsupported {
+            what: "a model, where surfaces are needed".into(),
+            remedy: "check the order of the arguments",
+        });
+    }
+    let shape = |name: &String| {
+        let mut member = archive.zip.by_name(&format!("{name}.npy")).ok()?;
+        let size = member.size();
+        Some(Header::read(&mut member, size).ok()?.shape)
+    };
+    let shapes: Vec<Vec<usize>> = names.iter().map(shape).map(Option::unwrap_or_default).collect();
+    let highest = shapes.iter().map(Vec::len).max();
+    let wanted = |&k: &usize| {
+        selection
+            .variable
+            .as_ref()
+            .map_or(Some(shapes[k].len()) == highest, |name| *name == names[k])
+    };
+    let [chosen] = (0..names.len()).filter(wanted).collect::<Vec<_>>()[..] else {
+        let question = selection
+            .variable
+            .as_ref()
+            .map_or("which array to read is not obvious".into(), |name| {
+                format!("the file has no array `{name}`")
+            });
+        let choices =
+            names.iter().zip(&shapes).map(|(name, shape)| format!("`{name}` {shape:?}")).collect();
+        return Err(Problem::Choose { question, choices, flag: "--variable NAME".into() });
+    };
+    let (header, values) = archive.array(&names[chosen])?;
+    Ok(Arrangement::new(&header.shape, header.fortran, &[], 3, selection)?.arrange(values))
 }
 
 /// The bytes of an `.npz` file of float64 `arrays`, with other named `members` beside them.

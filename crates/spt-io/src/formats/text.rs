@@ -1,0 +1,76 @@
+//! From bytes to text.
+
+use std::{fs, path::Path};
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use spt_model::Axis;
+
+use crate::{Problem, Selection};
+
+/// The text, and its encoding if that had to be guessed.
+pub(super) fn read(
+    path: &Path,
+    selection: &Selection,
+) -> Result<(String, Option<&'static Encoding>), Problem> {
+    // Parsing holds about a dozen bytes for each one read.
+    spt_linalg::ensure_memory(
+        1.5 * fs::metadata(path)?.len() as f64,
+        "parsing this text",
+        "split it into files by surface, or save it as .npy",
+    )?;
+    let bytes = fs::read(path)?;
+    let unknown = |label: &String| Problem::Unsupported {
+        what: format!("an unknown encoding, `{label}`"),
+        remedy: "name one such as utf-8 or windows-1252",
+    };
+    let given = selection
+        .encoding
+        .as_ref()
+        .map(|label| Encoding::for_label(label.as_bytes()).ok_or_else(|| unknown(label)))
+        .transpose()?;
+    let evident = || match bytes[..] {
+        [1..=255, 0, _, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, ..] => Some(UTF_16BE),
+        _ => str::from_utf8(&bytes).is_ok().then_some(UTF_8),
+    };
+    let known = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(given).or_else(evident);
+    let encoding = known.unwrap_or_else(|| {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(&bytes, true);
+        detector.guess(None, Utf8Detection::Deny)
+    });
+    let (text, _, damaged) = encoding.decode(&bytes);
+    if text.contains(|c: char| c < '\t') {
+        return Err(Problem::Unsupported {
+            what: "not in a format that spt reads".into(),
+            remedy: "save it as .npy, .npz, NetCDF, .xlsx or CSV in UTF-8",
+        });
+    }
+    if damaged {
+        return Err(Problem::malformed(encoding.name(), "some bytes stand for no character"));
+    }
+    match text.trim_start().as_bytes() {
+        [b'<', b'!' | b'?' | b'a'..=b'z' | b'A'..=b'Z', ..] => Err(Problem::Unsupported {
+            what: "a web page or other markup, not data".into(),
+            remedy: "a download that needs a login often gives one, so sign in and download the file again",
+        }),
+        [b'{', ..] => Err(Problem::Unsupported {
+            what: "JSON".into(),
+            remedy: "save the data as CSV or .npy",
+        }),
+        _ => Ok((text.into_owned(), known.is_none().then_some(encoding))),
+    }
+}
+
+/// A guessed code page can only have changed labels that are not ASCII.
+pub(super) fn warning(encoding: &'static Encoding, axes: &[Axis]) -> Option<String> {
+    let mut words = axes.iter().flat_map(|axis| {
+        axis.name().into_iter().chain(axis.labels().into_iter().flatten().map(String::as_str))
+    });
+    let example = words.find(|word| !word.is_ascii())?;
+    Some(format!(
+        "The text is not Unicode, and was read as {}, giving `{example}`. If that is wrong, add --encoding.",
+        encoding.name()
+    ))
+}
