@@ -85,7 +85,7 @@ def cross_validate(x: Array, candidates: Sequence[int], folds: int = 10) -> Arra
         traces = [partial_traces(p, d) for p in parts]
         t1, t2 = (sum(t[i] for t in traces) for i in (0, 1))
         whole, held = assemble(t1 / n, t2 / n, all_lags / n, d), 0
-        for part, (p1, p2), lag in zip(parts, traces, lags):
+        for part, (p1, p2), lag in zip(parts, traces, lags, strict=True):
             m = n - len(part)
             a1, a2, b = assemble((t1 - p1) / m, (t2 - p2) / m, (all_lags - lag) / m, d)
             held += np.vdot(a1 @ part, part @ a2) + np.sum(multiplicity(d) * b * lag[:d, :d])

@@ -91,7 +91,7 @@ fn against_baseline(python: &Path, folder: &Path) -> Result<Records> {
     let mut records =
         vec![record([&"N x K1 x K2", &"job", &"NumPy (s)", &"spt (s)", &"times faster"])];
     for (count, sides, d, largest) in
-        [(32, [47, 40], 3, 8), (300, [100, 100], 9, 20), (100, [400, 400], 9, 20)]
+        [(32, [47, 40], 3, 8), (300, [100, 100], 9, 20), (300, [400, 400], 9, 20)]
     {
         let workload = Workload::new(count, sides, d, largest)?;
         let mut baseline = Baseline::start(python, folder, &workload, d, largest)?;
@@ -116,13 +116,13 @@ fn against_baseline(python: &Path, folder: &Path) -> Result<Records> {
 
 fn against_products() -> Result<Records> {
     const SIZE: usize = 1600;
-    let (count, k, threads) = (100, 400, rayon::current_num_threads());
+    let (count, k, threads) = (300, 400, rayon::current_num_threads());
     let (workload, alone) = (
         Workload::new(count, [k, k], 9, 20)?,
         rayon::ThreadPoolBuilder::new().num_threads(1).build()?,
     );
     let (a, mut out) = (Mat::from_fn(SIZE, SIZE, |i, j| (i + j) as f64), Mat::zeros(SIZE, SIZE));
-    let times = best(12.0, || {
+    let times = best(20.0, || {
         let start = Instant::now();
         dense::multiply(out.as_mut(), Accum::Replace, a.as_ref(), a.as_ref(), Par::rayon(threads));
         let mut times = vec![start.elapsed().as_secs_f64()];

@@ -6,6 +6,7 @@ use crate::{Error, Pass, Tally};
 ///
 /// Every [`Source`] is one. Implement it yourself to spread the work over machines: call
 /// [`Pass::tally`] where each chunk lives, and [`Tally::merge`] the results in any order.
+/// [`Pass::encode`] and [`Tally::into_values`] carry both between processes.
 pub trait Data: Sync {
     /// The shape of each surface, and `N`.
     fn shape(&self) -> (Grid, usize);

@@ -76,6 +76,8 @@ pub enum Error {
         "at bandwidth {bandwidth} a factor has no positive eigenvalue, so there is nothing to refine; use another bandwidth or method"
     )]
     NothingToRefine { bandwidth: usize },
+    #[error("these bytes are no pass of spt {}; every machine must run the same version", env!("CARGO_PKG_VERSION"))]
+    ForeignPass,
     #[error("the sums hold no traces for bandwidth {bandwidth}")]
     NotGathered { bandwidth: usize },
     #[error("there is no fold {fold} to leave out among {folds}")]

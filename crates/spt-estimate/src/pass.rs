@@ -7,10 +7,12 @@ mod mean;
 mod moments;
 mod pairs;
 mod weighted;
+mod wire;
 
 use std::sync::Mutex;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use spt_linalg::{Grid, Monitor, Stage, SurfacesRef, ensure_memory, vector};
 
 use block::Share;
@@ -33,7 +35,7 @@ pub struct Pass {
 }
 
 /// What stands for a surface in the sums.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Reads {
     /// Its centred values, of which none is missing.
     Complete,
@@ -43,7 +45,7 @@ pub(crate) enum Reads {
     Mask,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Job {
     /// For each cell the sum of its values, then for each cell the number of its gaps.
     Mean,

@@ -123,7 +123,7 @@ impl Dataset {
             .chain(
                 Side::BOTH
                     .into_iter()
-                    .filter_map(|side| labels::spacing_warning(side, self.axis(side).labels()?)),
+                    .filter_map(|side| labels::spacing_warning(side, self.axis(side))),
             )
             .collect()
     }

@@ -1,6 +1,9 @@
 //! The order of labels, and their one spelling.
 
+use std::collections::HashMap;
+
 use chrono::{Datelike, NaiveDate, NaiveTime, Timelike};
+use unicode_normalization::UnicodeNormalization;
 
 /// Spellings of a date that leave no doubt.
 const PLAIN_DATES: [&str; 11] = [
@@ -140,8 +143,9 @@ pub(crate) fn respelled(labels: &[String], numbers: bool) -> Result<Vec<String>,
     }
 }
 
-/// A warning if the labels do not step evenly. The margin lets months pass.
-pub(crate) fn spacing_warning(side: spt_linalg::Side, labels: &[String]) -> Option<String> {
+/// A warning if an axis's labels do not step evenly, to within 12 %, which lets months pass.
+pub fn spacing_warning(side: spt_linalg::Side, axis: &spt_model::Axis) -> Option<String> {
+    let labels = axis.labels()?;
     let Some(positions) = positions(labels) else {
         let text = labels.iter().find(|label| position(label).is_none())?;
         return Some(format!(
@@ -158,4 +162,15 @@ pub(crate) fn spacing_warning(side: spt_linalg::Side, labels: &[String]) -> Opti
         labels[odd],
         labels[odd + 1]
     ))
+}
+
+/// A warning if two labels differ only in case, a full stop or the way that Unicode encodes them.
+pub(crate) fn lookalike_warning(labels: &[String]) -> Option<String> {
+    let mut seen = HashMap::new();
+    let folded = |label: &str| {
+        label.trim_end_matches('.').nfkc().flat_map(char::to_lowercase).collect::<String>()
+    };
+    let (first, second) =
+        labels.iter().find_map(|label| Some((seen.insert(folded(label), label)?, label)))?;
+    Some(format!("The labels `{first}` and `{second}` look alike, and were kept apart."))
 }

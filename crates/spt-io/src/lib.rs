@@ -37,6 +37,7 @@ pub use formats::{
     npy::{encode_npy, write_npy},
     npz::{NamedArray, encode_npz},
 };
+pub use labels::spacing_warning;
 pub use model_file::{FORMAT_VERSION, ModelFile};
 pub use output::{Output, write_whole};
 pub use selection::{Decimal, Layout, Selection};

@@ -47,10 +47,11 @@ pub fn multiply_lower(out: MatMut<'_, f64>, accum: Accum, a: MatRef<'_, f64>, b:
     triangular::matmul(out, lower, accum, a, full, b, full, 1.0, Par::Seq);
 }
 
-/// `out = a l`, for a lower triangular `l` whose upper triangle holds zeros. Costs `m k^2` flops.
+/// `out = a l`, for a lower triangular `l` whose upper triangle holds zeros. Costs `m k^2` flops, and is
+/// fastest if `out` is stored row by row.
 pub fn multiply_by_lower(mut out: MatMut<'_, f64>, a: MatRef<'_, f64>, l: MatRef<'_, f64>) {
     let size = l.nrows();
-    let width = if size > 256 { 48 } else { 12 };
+    let width = if size > 256 { 24 } else { 12 };
     for start in (0..size).step_by(width) {
         let (columns, depth) = (width.min(size - start), size - start);
         let panel = l.submatrix(start, start, depth, columns);

@@ -33,5 +33,5 @@ pub use band::{Band, BandKind};
 pub use components::Components;
 pub use covariance::Covariance;
 pub use error::Error;
-pub use model::Model;
+pub use model::{Model, logarithms};
 pub use projection::Clipped;

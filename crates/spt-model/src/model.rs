@@ -61,16 +61,7 @@ impl Model {
 
     /// Surfaces on the model's scale: their logarithms if it is logarithmic, and else a copy.
     pub fn to_model_scale(&self, surfaces: SurfacesRef<'_>) -> Result<Surfaces, Error> {
-        let mut scaled = surfaces.to_owned();
-        if self.logarithmic {
-            if let Err(spt_linalg::Error::BadValue { surface, row, column, value }) =
-                surfaces.refuse(0, |value| value <= 0.0)
-            {
-                return Err(Error::NotPositive { surface, row, column, value });
-            }
-            scaled.values_mut().iter_mut().for_each(|value| *value = value.ln());
-        }
-        Ok(scaled)
+        if self.logarithmic { logarithms(surfaces, 0) } else { Ok(surfaces.to_owned()) }
     }
 
     /// The inverse of [`Model::to_model_scale`].
@@ -111,4 +102,15 @@ impl Model {
         }
         Ok(centred)
     }
+}
+
+/// The natural logarithms; gaps stay NaN. The error for a value that is not positive counts the
+/// surfaces from `first`.
+pub fn logarithms(surfaces: SurfacesRef<'_>, first: usize) -> Result<Surfaces, Error> {
+    if let Err(spt_linalg::Error::BadValue { surface, row, column, value }) =
+        surfaces.refuse(first, |value| value <= 0.0)
+    {
+        return Err(Error::NotPositive { surface, row, column, value });
+    }
+    Ok(Surfaces::new(surfaces.grid(), surfaces.values().iter().map(|value| value.ln()).collect())?)
 }

@@ -37,7 +37,7 @@ impl Fit {
         Self { raw, ..self }
     }
 
-    /// Names and labels the rows and the columns.
+    /// Names and labels the rows and the columns. Uneven labels give a warning.
     pub fn axes(self, rows: Axis, columns: Axis) -> Self {
         Self { axes: [rows, columns], ..self }
     }
@@ -70,7 +70,16 @@ impl Fit {
         if self.by_prediction.is_some() && estimate.cv.is_some() {
             record.select = Some("prediction".into());
         }
-        record.warnings.splice(..0, self.warnings.clone());
+        let uneven = Side::BOTH
+            .into_iter()
+            .filter_map(|side| spt_io::spacing_warning(side, &self.axes[side as usize]));
+        record.warnings.splice(
+            ..0,
+            self.warnings
+                .iter()
+                .cloned()
+                .chain(uneven.filter(|warning| !self.warnings.contains(warning))),
+        );
         if self.compare {
             let plain = self
                 .estimator

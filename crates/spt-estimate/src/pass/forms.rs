@@ -3,6 +3,7 @@
 //! Each factor is lifted to `A + c I = L L'`. The job adds up `|L1' X L2|^2`, two triangular
 //! products, and the unshifted partial traces give what the lift added.
 
+use serde::{Deserialize, Serialize};
 use spt_linalg::{
     Separable, Side, dense,
     faer::{Mat, MatMut, MatRef},
@@ -16,7 +17,7 @@ use super::{
 use crate::packed;
 
 /// One sum for each of a fold's forms. All folds have the same number.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Forms {
     /// By fold, form and side: the packed `L`.
     pub roots: Vec<Vec<[Vec<f64>; 2]>>,
@@ -47,9 +48,14 @@ impl Forms {
                 packed::load(&mut l1, root1);
                 packed::load(&mut l2, root2);
                 for n in 0..block.count {
-                    let transposed = MatMut::from_column_major_slice_mut(half, k2, k1);
-                    dense::multiply_by_lower(transposed, block.surface(n).transpose(), l1.as_ref());
-                    dense::multiply_by_lower(grid.matrix_mut(full), grid.matrix(half), l2.as_ref());
+                    dense::multiply_by_lower(grid.matrix_mut(half), block.surface(n), l2.as_ref());
+                    let transposed =
+                        MatMut::from_column_major_slice_mut(full, k1, k2).transpose_mut();
+                    dense::multiply_by_lower(
+                        transposed,
+                        grid.matrix(half).transpose(),
+                        l1.as_ref(),
+                    );
                     *sum += vector::dot(full, full);
                 }
             }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
 use spt_linalg::{
     Grid, Lag, Side, dense,
     faer::{Accum, Mat},
@@ -22,7 +23,7 @@ const MANY_SHIFTS: usize = 4;
 
 /// The sums are, in order: the squares of all values; for each side and each shift the packed partial
 /// trace; the products at each lag; and the products at each lag and cell.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Moments {
     pub shifts: Vec<usize>,
     /// Empty, or for each shift and each side what stands for the ones of that side's shift matrix.

@@ -1,5 +1,6 @@
 //! Sums over the pairs of cells that are observed together. They read masks.
 
+use serde::{Deserialize, Serialize};
 use spt_linalg::{
     Lag, Separable, dense,
     faer::{Accum, Mat, MatRef, Par},
@@ -29,7 +30,7 @@ pub(super) fn add_corners(shifts: &[usize], share: &Share<'_>, sums: &mut [f64])
 
 /// For each of several separable parts, and each lag of its band: the sum of its entries over the
 /// observed pairs at that lag.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct PairSums {
     /// The parts' bandwidths, which fall.
     widths: Vec<usize>,
@@ -51,6 +52,20 @@ impl PairSums {
         let start = self.length();
         self.widths.push(width);
         start
+    }
+
+    pub fn fits(&self, grid: spt_linalg::Grid) -> bool {
+        let widest = self.widths.first().copied().unwrap_or(0);
+        let whole = |diagonals: &[Vec<f64>], size: usize| {
+            let expected = (0..widest).map(|offset| {
+                (size - offset) * self.widths.partition_point(|&width| width > offset)
+            });
+            diagonals.iter().map(Vec::len).eq(expected)
+        };
+        self.widths.is_sorted_by(|a, b| a >= b)
+            && widest < grid.shorter_side()
+            && whole(&self.diagonals[0], grid.rows())
+            && whole(&self.diagonals[1], grid.columns())
     }
 
     pub fn length(&self) -> usize {

@@ -1,5 +1,6 @@
 //! Partial traces against a full weight: `sum X W X'` for the rows, `sum X' W X` for the columns.
 
+use serde::{Deserialize, Serialize};
 use spt_linalg::{
     Side, dense,
     faer::{Accum, Mat, MatMut, Par},
@@ -12,8 +13,9 @@ use super::{
 use crate::packed;
 
 /// The sums are one packed trace. It costs `3 K^3` flops a surface.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Weighted {
+    #[serde(with = "super::wire::SideName")]
     pub side: Side,
     /// The packed weight on the other side.
     pub weight: Vec<f64>,

@@ -30,13 +30,16 @@ impl Data for Scattered<'_> {
     }
 
     fn tally(&self, pass: &Pass, _: &Monitor) -> Result<Tally, Error> {
+        let (bytes, original) = (pass.encode(), pass);
+        assert!(Pass::decode(&bytes[..bytes.len() - 1]).is_err());
+        let pass = Pass::decode(&bytes)?;
         let starts = (0..self.0.count()).step_by(self.1).rev();
         let mut tallies = starts.map(|first| {
             pass.tally(self.0.view().slice(first..self.0.count().min(first + self.1)), first)
         });
         let mut total = tallies.next().unwrap()?;
         tallies.try_for_each(|tally| total.merge(&tally?))?;
-        Ok(total)
+        Tally::from_values(original, &total.into_values())
     }
 }
 

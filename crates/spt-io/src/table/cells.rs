@@ -32,6 +32,8 @@ pub(super) struct Body<'a> {
     pub delimiter: Option<u8>,
     /// The line of a row of empty fields between rows of data.
     pub empty_line: Option<usize>,
+    /// Whether empty columns on the left or the right were cut off.
+    pub has_margins: bool,
     pub warnings: Vec<String>,
 }
 
@@ -132,7 +134,15 @@ impl<'a> Body<'a> {
         rows.iter_mut()
             .for_each(|row| (row.first, row.length) = (row.first + margin, row.length - margin));
         let width = rows.iter().map(|row| row.reach()).max().unwrap_or(0);
-        Ok(Some(Self { rows, width, delimiter: cells.delimiter, empty_line, warnings }))
+        let has_margins = margin > 0 || rows.iter().all(|row| row.length > width);
+        Ok(Some(Self {
+            rows,
+            width,
+            delimiter: cells.delimiter,
+            empty_line,
+            has_margins,
+            warnings,
+        }))
     }
 
     /// The first row as names, one for each column. R leaves out the name of its row names.

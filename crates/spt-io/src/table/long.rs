@@ -96,7 +96,20 @@ pub(super) fn read(body: &Body<'_>, selection: &Selection) -> Result<Stack, Prob
         table.push(key, numbers.parse(row.line, row.get(value.index))?, row.line);
     }
     table.respell(|axis, labels| respelled(labels, axis > 0))?;
-    table.finish(keys.map(|column| column.map(|column| column.name.clone())))
+    let mut stack = table.finish(keys.map(|column| column.map(|column| column.name.clone())))?;
+    if let [Some(surface), Some(row), Some(column)] = keys
+        && selection.axes.is_none()
+        && surface.is_ordered()
+    {
+        stack.warnings.push(format!(
+            "The columns were taken in their order, as if by --axes {},{},{}.",
+            surface.name, row.name, column.name
+        ));
+    }
+    stack
+        .warnings
+        .extend(stack.axes.iter().filter_map(|axis| labels::lookalike_warning(axis.labels()?)));
+    Ok(stack)
 }
 
 type Chosen<'c, 'a> = ([Option<&'c Column<'a>>; 3], &'c Column<'a>);

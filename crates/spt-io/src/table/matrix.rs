@@ -1,5 +1,7 @@
 //! Tables that are one surface, with or without labels on their edges.
 
+use std::collections::HashSet;
+
 use spt_linalg::Grid;
 use spt_model::Axis;
 
@@ -48,9 +50,14 @@ fn is_axis(fields: &[&str], strictly_even: bool) -> bool {
             (three[0] + three[2] - 2.0 * three[1]).abs() <= 0.01 * (three[1] - three[0]).abs()
         });
         let whole = numbers.iter().all(|number| number.fract() == 0.0);
-        labels::is_monotone(&numbers)
-            && if strictly_even { even && numbers.len() > 2 } else { even || whole }
+        labels::is_monotone(&numbers) && (even && numbers.len() > 2 || whole && !strictly_even)
     })
+}
+
+/// Whole numbers, no two alike.
+fn is_whole(fields: &[&str]) -> bool {
+    let numbers: HashSet<i64> = fields.iter().filter_map(|field| field.parse().ok()).collect();
+    numbers.len() == fields.len()
 }
 
 /// Whether the first row, and whether the first column, hold labels.
@@ -94,7 +101,13 @@ fn edges(body: &Body<'_>, layout: Layout) -> Result<(bool, bool), Problem> {
         {
             return doubt("the first row");
         }
-        _ if is_text(corner) && (labelling(&left) || !texts(rest)) => (true, true),
+        _ if is_text(corner)
+            && (labelling(&left) || is_whole(&left))
+            && (labelling(rest) || is_whole(rest)) =>
+        {
+            (true, true)
+        }
+        _ if is_text(corner) && !texts(rest) => return doubt("the first row and column"),
         _ if is_text(corner) => (true, false),
         _ if texts(rest) => (true, false),
         _ if texts(&left) => (false, true),
@@ -179,5 +192,12 @@ pub(super) fn read(body: &Body<'_>, selection: &Selection) -> Result<Stack, Prob
     let numbers = Numbers::detect(fields.clone(), selection.decimal, body.delimiter)?;
     let values =
         fields.map(|(line, field)| numbers.parse(line, field)).collect::<Result<_, _>>()?;
-    Ok(Stack::new(grid, None, [Axis::default(), row_axis, column_axis], Values::Held(values)))
+    let mut stack =
+        Stack::new(grid, None, [Axis::default(), row_axis, column_axis], Values::Held(values));
+    if !top && body.has_margins {
+        stack.warnings.push(
+            "Empty columns at the edge were left out. If they are gaps, write NA in them.".into(),
+        );
+    }
+    Ok(stack)
 }

@@ -138,9 +138,19 @@ fn what_is_ambiguous_or_broken_is_named() {
         ("1.234;2.345\n3.456;1.111\n".into(), "add --decimal"),
         ("0,1,2\n0.5,0.1,0.7\n0.2,0.9,0.4\n".into(), "the first row could be labels or values"),
         ("1,5,2\n,,\n7,3,9\n".into(), "the empty line 2"),
+        (
+            "#DIV/0!,1.5,2.75\n2.25,3,4\n1,7,5\n".into(),
+            "the first row and column could be labels or values",
+        ),
         ("Country,Year,Age,Rate\n".into(), "holds no data"),
     ] {
         assert!(read(&text).contains(cause), "{text}\n{}", read(&text));
+    }
+    for (text, warning) in [
+        (LONG.replacen("Öst", "O\u{308}ST", 1), "look alike"),
+        (",0.5,0.1\n,0.2,0.9\n,0.3,0\n".into(), "Empty columns"),
+    ] {
+        assert!(open(text, Selection::new()).unwrap().warnings()[0].contains(warning));
     }
     assert!(
         read_with("1.234;2.345\n", Selection::new().decimal(Decimal::Comma))

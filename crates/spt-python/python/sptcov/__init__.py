@@ -1,0 +1,30 @@
+"""Separable-plus-banded covariances of random surfaces, by shifted partial tracing.
+
+>>> import sptcov
+>>> x, truth = sptcov.simulate(300, (30, 40), bandwidth=3)
+>>> model = sptcov.fit(x)
+>>> sptcov.distance(model, truth) < 0.2
+True
+"""
+
+from ._fit import fit
+from ._goodness import Verdict, test
+from ._model import Model, distance, load
+from ._native import VERSION, Error
+from ._results import Components, Prediction, SptWarning
+from ._simulate import simulate
+
+__version__ = VERSION
+__all__ = [
+    "Components",
+    "Error",
+    "Model",
+    "Prediction",
+    "SptWarning",
+    "Verdict",
+    "distance",
+    "fit",
+    "load",
+    "simulate",
+    "test",
+]

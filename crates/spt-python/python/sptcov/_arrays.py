@@ -1,0 +1,66 @@
+"""From what users pass to what the native module takes."""
+
+import operator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+
+Floats = NDArray[np.float64]
+
+
+def floats(x: Any) -> Floats:
+    """Aligned float64 in C order, with NaN for masked cells. Such an array is not copied."""
+    array = np.asanyarray(x)
+    if isinstance(x, list | tuple) and any(np.ma.is_masked(item) for item in x):
+        array = np.ma.stack(x)
+    if array.dtype.kind not in "fiub":
+        raise TypeError(f"the values must be real numbers, not of type {array.dtype}")
+    if np.ma.is_masked(array):
+        array = np.ma.filled(array.astype(np.float64), np.nan)
+    return np.require(array, np.float64, ["C", "A", "E"])
+
+
+def check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) not in (2, 3):
+        raise _native.Error(
+            f"the array has the shape {list(shape)}; it needs three axes "
+            "(surface, row, column), or two for one surface"
+        )
+
+
+def stack(x: Any) -> Floats:
+    """`floats`, with an axis for the surfaces even if there is one."""
+    array = floats(x)
+    check_shape(array.shape)
+    return array if array.ndim == 3 else array[None]
+
+
+def on_scale(x: Any, log: bool, nonpositive: str, first: int = 0) -> Floats:
+    """`stack`, or its logarithms. `first` is the index that errors give the first surface."""
+    if nonpositive not in ("error", "gap") or (nonpositive == "gap" and not log):
+        raise _native.Error('nonpositive is "error", or with log=True it may be "gap"')
+    array = stack(x)
+    if nonpositive == "gap":
+        array = np.where(array > 0, array, np.nan)
+    return _native.logarithms(array, first) if log else array
+
+
+def whole(name: str, value: Any, least: int = 0) -> int:
+    """A checked count."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = -1
+    if number < least:
+        raise _native.Error(f"{name} must be a whole number from {least}, not {value!r}")
+    return number
+
+
+def pair(name: str, value: Any) -> list[int]:
+    """Two checked counts."""
+    if np.shape(value) != (2,):
+        raise _native.Error(f"{name} must be two whole numbers, like (2, 4), not {value!r}")
+    return [whole(name, number, 1) for number in value]

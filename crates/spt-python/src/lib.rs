@@ -1,0 +1,23 @@
+//! `sptcov._native`: thin calls into `spt`. The Python side prepares the arrays and the labels.
+
+mod convert;
+mod fit;
+mod model;
+mod run;
+mod simulate;
+mod test;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("Error", module.py().get_type::<convert::Error>())?;
+    module.add_class::<model::Handle>()?;
+    module.add_function(wrap_pyfunction!(fit::fit_array, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::fit_remote, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::tally, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::logarithms, module)?)?;
+    module.add_function(wrap_pyfunction!(simulate::scenario, module)?)?;
+    module.add_function(wrap_pyfunction!(test::test, module)?)
+}

@@ -1,0 +1,214 @@
+use std::path::PathBuf;
+
+use pyo3::{
+    prelude::*,
+    types::{PyBytes, PyDict},
+};
+use spt::{Algorithm, Fitted, Operator, Predict, Ridge, Side, SolveOptions, sim::Sampler};
+
+use crate::{
+    convert::{self, Array, Error, Stack, named, raise},
+    run::watched,
+};
+
+/// A model with the record of its fit.
+#[pyclass(frozen, module = "sptcov._native")]
+pub struct Handle(pub Fitted);
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Predicting {
+    ridge: Option<f64>,
+    denoise: bool,
+    sd: bool,
+    draws: usize,
+    seed: u64,
+}
+
+impl Predicting {
+    fn options(&self) -> Predict {
+        let options = Predict::new()
+            .ridge(self.ridge.map_or(Ridge::Auto, Ridge::Fixed))
+            .denoise(self.denoise);
+        options.deviations(self.sd).draws(self.draws).seed(self.seed)
+    }
+}
+
+#[pymethods]
+impl Handle {
+    #[staticmethod]
+    fn load(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        py.detach(|| Fitted::load(path)).map(Self).map_err(raise)
+    }
+
+    #[staticmethod]
+    fn decode(bytes: &[u8]) -> PyResult<Self> {
+        Fitted::decode(bytes).map(Self).map_err(raise)
+    }
+
+    fn encode<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        let mut bytes = Vec::new();
+        self.0.encode(&mut bytes)?;
+        Ok(PyBytes::new(py, &bytes))
+    }
+
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        py.detach(|| self.0.save(path)).map_err(raise)
+    }
+
+    /// The page, which is also written if there is a `path`.
+    fn report(&self, py: Python<'_>, source: &str, path: Option<PathBuf>) -> PyResult<String> {
+        watched(py, None, |_| {
+            let html = spt_report::report(&self.0, source)?.html();
+            path.iter().try_for_each(|path| {
+                spt::io::write_whole(path, |out| out.write_all(html.as_bytes()))
+            })?;
+            Ok(html)
+        })
+    }
+
+    /// As JSON, and as text.
+    fn summary(&self, py: Python<'_>) -> PyResult<(String, String)> {
+        let summary = watched(py, None, |_| self.0.summary())?;
+        Ok((
+            serde_json::to_string(&summary).map_err(|cause| Error::new_err(cause.to_string()))?,
+            summary.to_string(),
+        ))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.record.iter().flat_map(|record| record.warnings.clone()).collect()
+    }
+
+    fn axes(&self) -> [(Option<&str>, Option<&[String]>); 2] {
+        Side::BOTH.map(|side| self.0.model.axis(side)).map(|axis| (axis.name(), axis.labels()))
+    }
+
+    fn mean<'py>(&self, py: Python<'py>) -> Array<'py> {
+        convert::matrix(py, self.0.model.grid().matrix(self.0.model.mean()))
+    }
+
+    fn factor<'py>(&self, py: Python<'py>, second: bool) -> Array<'py> {
+        convert::matrix(
+            py,
+            self.0.model.covariance().separable().factor(Side::BOTH[usize::from(second)]),
+        )
+    }
+
+    fn band<'py>(&self, py: Python<'py>) -> Array<'py> {
+        let (shape, values) = self.0.model.covariance().band().to_array();
+        convert::array(py, &shape, values)
+    }
+
+    fn distance(&self, truth: &Handle) -> PyResult<f64> {
+        self.0.model.covariance().relative_distance(truth.0.model.covariance()).map_err(raise)
+    }
+
+    fn apply<'py>(&self, py: Python<'py>, x: Stack<'py>, ridge: f64) -> Array<'py> {
+        let x = convert::surfaces(&x)?;
+        convert::stack(
+            py,
+            watched(py, None, |_| Ok(self.0.model.covariance().operator(ridge)?.apply(x)?))?,
+        )
+    }
+
+    fn solve<'py>(
+        &self,
+        py: Python<'py>,
+        y: Stack<'py>,
+        ridge: f64,
+        solver: &str,
+        tol: f64,
+        max_iterations: usize,
+    ) -> Array<'py> {
+        let (y, algorithm) = (
+            convert::surfaces(&y)?,
+            named("solver", solver, &[("pcg", Algorithm::Pcg), ("adi", Algorithm::Adi)])?,
+        );
+        let options = SolveOptions::new()
+            .ridge(ridge)
+            .algorithm(algorithm)
+            .tolerance(tol)
+            .max_iterations(max_iterations);
+        convert::stack(
+            py,
+            watched(py, None, |monitor| {
+                Ok(options.monitor(monitor).prepare(self.0.model.covariance())?.solve(y)?.x)
+            })?,
+        )
+    }
+
+    fn predict<'py>(
+        &self,
+        py: Python<'py>,
+        x: Stack<'py>,
+        options: Predicting,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let x = convert::surfaces(&x)?;
+        let prediction =
+            watched(py, None, |monitor| options.options().monitor(monitor).run(&self.0.model, x))?;
+        let result = PyDict::new(py);
+        result.set_item("values", convert::stack(py, prediction.surfaces)?)?;
+        result.set_item(
+            "sd",
+            prediction.deviations.map(|deviations| convert::stack(py, deviations)).transpose()?,
+        )?;
+        result.set_item("ridge", prediction.ridge)?;
+        result.set_item("warnings", prediction.warnings)?;
+        Ok(result)
+    }
+
+    fn sample<'py>(&self, py: Python<'py>, count: usize, seed: u64) -> Array<'py> {
+        let model = &self.0.model;
+        let draws = watched(py, None, |monitor| {
+            Ok(Sampler::from_model(model)?.seed(seed).monitor(monitor).sample(0..count)?)
+        })?;
+        convert::stack(py, model.to_data_scale(draws))
+    }
+
+    fn sample_given<'py>(
+        &self,
+        py: Python<'py>,
+        count: usize,
+        given: Stack<'py>,
+        options: Predicting,
+    ) -> Array<'py> {
+        let (model, given) = (&self.0.model, convert::surfaces(&given)?);
+        model.grid().ensure_same(given.grid()).map_err(raise)?;
+        convert::stack(
+            py,
+            watched(py, None, |monitor| {
+                options.options().monitor(monitor).conditional_draws(model, given.values(), count)
+            })?,
+        )
+    }
+
+    fn pca<'py>(
+        &self,
+        py: Python<'py>,
+        counts: Option<[usize; 2]>,
+        x: Option<Stack<'py>>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (model, result) = (&self.0.model, PyDict::new(py));
+        let components = watched(py, None, |_| Ok(model.covariance().components()?))?;
+        let counts = counts.unwrap_or_else(|| components.needed_for(0.9));
+        for (side, vectors) in
+            Side::BOTH.into_iter().zip(components.leading(counts).map_err(raise)?)
+        {
+            let leading = |values: &[f64]| {
+                convert::array(py, &[vectors.ncols()], values[..vectors.ncols()].to_vec())
+            };
+            result
+                .set_item(format!("{side}_eigenvalues"), leading(components.eigenvalues(side))?)?;
+            result.set_item(format!("{side}_shares"), leading(&components.shares(side))?)?;
+            result.set_item(format!("{side}_eigenvectors"), convert::matrix(py, vectors)?)?;
+        }
+        if let Some(x) = x.as_ref().map(convert::surfaces).transpose()? {
+            let scores = watched(py, None, |monitor| {
+                Predict::new().monitor(monitor).scores(model, &components, x, counts)
+            })?;
+            result.set_item("scores", convert::stack(py, scores)?)?;
+        }
+        Ok(result)
+    }
+}
