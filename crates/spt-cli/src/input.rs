@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use spt::{
-    Dataset, Fitted, Model, Selection, Source, Surfaces,
+    Dataset, Fitted, Model, Selection, Side, Source, Surfaces,
     io::{Decimal, Layout},
 };
 
@@ -72,13 +72,27 @@ impl Choice {
         if let Some([surface, row, column]) = &self.axes {
             selection = selection.axes(surface, row, column);
         }
-        if let Some((from, to)) = &self.rows {
-            selection = selection.rows(from, to);
-        }
-        if let Some((from, to)) = &self.columns {
-            selection = selection.columns(from, to);
-        }
-        Ok(selection)
+        Ok(self.cropped(selection))
+    }
+
+    fn cropped(&self, selection: Selection) -> Selection {
+        let selection =
+            self.rows.iter().fold(selection, |selection, (from, to)| selection.rows(from, to));
+        self.columns.iter().fold(selection, |selection, (from, to)| selection.columns(from, to))
+    }
+
+    /// One surface on the grid of `data`, as it is or after the same cropping.
+    pub fn open_beside(&self, data: &Dataset, path: &Path) -> Outcome<Surfaces> {
+        let open = |selection: Selection| -> Outcome<Surfaces> {
+            let surface = Dataset::open(
+                &[path],
+                &selection.onto(data.axis(Side::Rows), data.axis(Side::Columns)),
+            )?
+            .load()?;
+            data.grid().ensure_same(surface.grid()).about(path.display())?;
+            Ok(surface)
+        };
+        open(Selection::new()).or_else(|_| open(self.cropped(Selection::new())))
     }
 
     pub fn open(&self, paths: &[PathBuf], log: bool) -> Outcome<Dataset> {
@@ -92,7 +106,10 @@ impl Choice {
         paths: &[PathBuf],
         logarithmic: bool,
     ) -> Outcome<Dataset> {
-        let data = Dataset::open(paths, &self.selection(logarithmic)?.onto(model))?;
+        let data = Dataset::open(
+            paths,
+            &self.selection(logarithmic)?.onto(model.axis(Side::Rows), model.axis(Side::Columns)),
+        )?;
         model.grid().ensure_same(data.grid()).about(name(paths))?;
         data.warnings().iter().for_each(|warning| terminal::complain("warning", warning));
         Ok(data)

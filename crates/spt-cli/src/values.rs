@@ -1,6 +1,8 @@
 //! Parsers for the values of flags. Their errors are usage errors.
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::path::PathBuf;
+
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use spt::{BandKind, Bandwidth, Grid, Method, Ridge};
 
 type Parsed<T> = Result<T, String>;
@@ -12,6 +14,19 @@ pub fn named<T: Copy + Send + Sync>(
         table.iter().find(|(own, _)| *own == name).map(|(_, value)| *value).ok_or("no such value")
     };
     PossibleValuesParser::new(table.iter().map(|(name, _)| *name)).try_map(value)
+}
+
+/// A path that does not promise another format than those `written`.
+pub fn output(written: &'static [&'static str]) -> impl TypedValueParser<Value = PathBuf> {
+    const FORMATS: [&str; 9] = ["npy", "npz", "csv", "tsv", "txt", "xlsx", "nc", "json", "html"];
+    PathBufValueParser::new().try_map(move |path| {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if FORMATS.contains(&&*extension) && !written.contains(&&*extension) {
+            Err(format!("this is written as .{}", written.join(" or .")))
+        } else {
+            Ok(path)
+        }
+    })
 }
 
 pub fn band() -> impl TypedValueParser<Value = BandKind> {

@@ -56,7 +56,9 @@ pub(crate) fn align(
         }
         .at(files[k].0));
     }
-    let own_labels: Vec<&[String]> = (0..files.len()).filter_map(|k| axis_of(k).labels()).collect();
+    let own_labels: Vec<Vec<String>> = (0..files.len())
+        .filter_map(|k| Some(snapped(axis_of(k).labels()?, target.labels())))
+        .collect();
     if own_labels.is_empty() {
         let kept = by_index(size, side, range).map_err(|problem| problem.at(first))?;
         return Ok((Axis::new(name, None), vec![kept.map(Some).collect(); files.len()]));
@@ -87,13 +89,13 @@ pub(crate) fn align(
 }
 
 /// Files that agree keep their order, which may be falling, as latitudes often are.
-fn union(each: &[&[String]]) -> Vec<String> {
+fn union(each: &[Vec<String>]) -> Vec<String> {
     if each.iter().all(|labels| labels == &each[0]) {
-        return each[0].to_vec();
+        return each[0].clone();
     }
     let mut seen = HashSet::new();
     let all: Vec<String> =
-        each.iter().copied().flatten().filter(|label| seen.insert(*label)).cloned().collect();
+        each.iter().flatten().filter(|label| seen.insert(*label)).cloned().collect();
     labels::order(&all).into_iter().map(|k| all[k].clone()).collect()
 }
 
@@ -122,26 +124,67 @@ fn by_label(
 ) -> Result<Vec<String>, Problem> {
     let Some(range @ (from, to)) = range else { return Ok(all) };
     let refuse = |fault| bad_range(side, range, fault, &all[0], &all[all.len() - 1]);
-    let find = |text: &str, open| {
-        if text.is_empty() { Some(open) } else { all.iter().position(|label| label == text) }
+    let positions = labels::positions(&all).filter(|positions| labels::is_monotone(positions));
+    let rising =
+        positions.as_ref().is_none_or(|positions| positions[0] <= positions[all.len() - 1]);
+    // As an end, 1999 or 1999-12 stands for all dates in it.
+    let dated = |label: &str| label.get(4..5) == Some("-") && label.len() >= 7;
+    let names = |text: &str, label: &String| {
+        label == text
+            || dated(label)
+                && label.strip_prefix(text).is_some_and(|rest| rest.starts_with(['-', ' ', ':']))
     };
-    if let (Some(from), Some(to)) = (find(from, 0), find(to, all.len() - 1)) {
-        return Ok(all[from.min(to)..=from.max(to)].to_vec());
+    let first =
+        if from.is_empty() { Some(0) } else { all.iter().position(|label| names(from, label)) };
+    let last = if to.is_empty() {
+        Some(all.len() - 1)
+    } else {
+        all.iter().rposition(|label| names(to, label))
+    };
+    let backwards = "runs backwards, and a range does not wrap around";
+    if let (Some(first), Some(last)) = (first, last) {
+        return if first > last && rising {
+            Err(refuse(backwards))
+        } else {
+            Ok(all[first.min(last)..=first.max(last)].to_vec())
+        };
     }
-    // The ends need not be labels themselves where the labels are numbers.
-    let positions = labels::positions(&all);
-    let end = |text: &str, open| if text.is_empty() { Some(open) } else { labels::position(text) };
-    let (Some(positions), Some(from), Some(to)) =
-        (positions, end(from, f64::NEG_INFINITY), end(to, f64::INFINITY))
-    else {
-        return Err(refuse("names a label that the data does not have"));
+    // The ends need not be labels themselves where the labels are numbers in order.
+    let positions = positions.ok_or_else(|| refuse("names a label that the data does not have"))?;
+    let end = |text: &str, found: Option<usize>| {
+        found.map(|k| positions[k]).or_else(|| labels::position(text))
     };
+    let (from, to) = end(from, first)
+        .zip(end(to, last))
+        .ok_or_else(|| refuse("names a label that the data does not have"))?;
+    if from > to && rising {
+        return Err(refuse(backwards));
+    }
     let inside = all
         .iter()
-        .zip(positions)
+        .zip(&positions)
         .filter(|(_, position)| (from.min(to)..=from.max(to)).contains(position));
     let kept: Vec<String> = inside.map(|(label, _)| label.clone()).collect();
     if kept.is_empty() { Err(refuse("holds none of the labels")) } else { Ok(kept) }
+}
+
+/// The labels, with numbers that differ from one of the `target`'s only by rounding spelled as there.
+fn snapped(own: &[String], target: Option<&[String]>) -> Vec<String> {
+    let known: Vec<(f64, &String)> = target
+        .into_iter()
+        .flatten()
+        .filter_map(|label| Some((label.parse().ok()?, label)))
+        .collect();
+    let step =
+        known.windows(2).map(|pair| (pair[1].0 - pair[0].0).abs()).reduce(f64::min).unwrap_or(0.0);
+    let near = |label: &String| {
+        let number: f64 = label.parse().ok()?;
+        known
+            .iter()
+            .find(|(other, _)| (other - number).abs() <= 2e-3 * step)
+            .map(|(_, label)| *label)
+    };
+    own.iter().map(|label| near(label).unwrap_or(label).clone()).collect()
 }
 
 fn bad_range(

@@ -119,13 +119,32 @@ impl Dataset {
         let own = self.parts.iter().flat_map(|part| {
             part.stack.warnings.iter().map(|warning| format!("{}: {warning}", part.path.display()))
         });
-        own.take(10)
-            .chain(
-                Side::BOTH
-                    .into_iter()
-                    .filter_map(|side| labels::spacing_warning(side, self.axis(side))),
-            )
-            .collect()
+        let spacing = Side::BOTH
+            .into_iter()
+            .filter_map(|side| labels::spacing_warning(side, self.axis(side)));
+        let turned = Side::BOTH.into_iter().filter(|&side| {
+            self.selection.target[side as usize].labels().is_some()
+                && self
+                    .parts
+                    .iter()
+                    .any(|part| !side.pick(&part.rows, &part.columns).iter().flatten().is_sorted())
+        });
+        let turned = turned.map(|side| {
+            format!("The {side}s were put in the model's order, which any output has too.")
+        });
+        own.take(10).chain(spacing).chain(turned).chain(self.unnoticed_header()).collect()
+    }
+
+    /// Numbers in order that start every file are more likely labels than values.
+    fn unnoticed_header(&self) -> Option<String> {
+        let held = self.held.as_ref().filter(|_| {
+            self.parts.len() == self.count && self.count > 1 && self.axes[1].labels().is_none()
+        })?;
+        let top = &held.values()[..self.grid.columns()];
+        let shared = top.len() > 2
+            && labels::is_monotone(top)
+            && held.view().iter().all(|surface| surface.starts_with(top));
+        shared.then(|| "Every file starts with the same row. If it holds labels, add --layout column-labels.".into())
     }
 
     /// Whether the surfaces are the logarithms of what the files hold.

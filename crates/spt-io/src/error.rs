@@ -62,7 +62,7 @@ pub enum Problem {
     SizeMismatch { side: Side, expected: usize, found: usize, first: PathBuf },
     #[error("its {side}s {} labels, unlike those of {}; label all files or none", if *labelled { "have" } else { "have no" }, first.display())]
     LabelsMismatch { side: Side, labelled: bool, first: PathBuf },
-    #[error("the {side} label `{label}` occurs twice")]
+    #[error("the {side} label `{label}` occurs twice; if this is a long table, add --layout long")]
     RepeatedLabel { side: Side, label: String },
     #[error("--{side}s {from}:{to} {fault}; the {side}s run from {first} to {last}")]
     Range { side: Side, from: String, to: String, fault: &'static str, first: String, last: String },

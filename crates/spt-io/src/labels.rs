@@ -59,22 +59,34 @@ pub(crate) fn position(label: &str) -> Option<f64> {
         .then(|| moment(label, &PLAIN_DATES[..1]).or_else(|| Some((month(label)?, NaiveTime::MIN))))
         .flatten()
     {
-        let day =
-            f64::from(date.ordinal0()) + f64::from(time.num_seconds_from_midnight()) / 86_400.0;
+        let day = f64::from(date.ordinal0()) + (time - NaiveTime::MIN).as_seconds_f64() / 86_400.0;
         return Some(f64::from(date.year()) + day / if date.leap_year() { 366.0 } else { 365.0 });
     }
     let bare = label.trim_start_matches(['<', '>', '=', '≤', '≥', '[', '(', ' ']);
-    let length = bare
-        .char_indices()
-        .find(|&(at, c)| !(c.is_ascii_digit() || c == '.' || c == '-' && at == 0))
-        .map_or(bare.len(), |(at, _)| at);
-    let number: f64 = bare[..length].parse().ok()?;
+    let run = bare
+        .find(|c: char| !c.is_ascii_digit() && !".-+e".contains(c))
+        .unwrap_or(bare.len())
+        .min(32);
+    let (length, number) =
+        (1..=run).rev().find_map(|length| Some((length, bare[..length].parse::<f64>().ok()?)))?;
+    // Outside an interval's brackets, a comma could part thousands or decimals.
+    let doubtful = bare[length..].starts_with(',') && bare.len() == label.len();
     Some(if label.starts_with('<') { number - 1e-6 } else { number })
-        .filter(|number| number.is_finite())
+        .filter(|number| number.is_finite() && !doubtful)
 }
 
+/// `None` unless all labels have positions on one scale, as `5N` and `5S`, or `6M` and `1Y`, have not.
 pub(crate) fn positions(labels: &[impl AsRef<str>]) -> Option<Vec<f64>> {
-    labels.iter().map(|label| position(label.as_ref())).collect()
+    const OPEN_ENDS: [&str; 8] = ["", "e", "to", "and", "or", "over", "more", "plus"];
+    let words = labels.iter().flat_map(|label| label.as_ref().split(|c: char| !c.is_alphabetic()));
+    let mut units =
+        words.filter(|word| !OPEN_ENDS.contains(word)).map(|word| word.trim_end_matches('s'));
+    let first = units.next();
+    if units.any(|unit| Some(unit) != first) {
+        None
+    } else {
+        labels.iter().map(|label| position(label.as_ref())).collect()
+    }
 }
 
 /// Whether the values rise strictly, or fall strictly.
@@ -95,9 +107,14 @@ pub(crate) fn order(labels: &[String]) -> Vec<usize> {
 }
 
 /// A date as ISO 8601 writes it, with the time unless that is midnight.
-pub(crate) fn timestamp(date: (i32, u8, u8), time: (u8, u8, u8)) -> String {
+pub(crate) fn timestamp(date: (i32, u8, u8), time: (u8, u8, u8), milliseconds: u32) -> String {
     let day = format!("{:04}-{:02}-{:02}", date.0, date.1, date.2);
-    if time == (0, 0, 0) { day } else { format!("{day} {:02}:{:02}:{:02}", time.0, time.1, time.2) }
+    let fraction = if milliseconds == 0 { String::new() } else { format!(".{milliseconds:03}") };
+    if time == (0, 0, 0) && milliseconds == 0 {
+        day
+    } else {
+        format!("{day} {:02}:{:02}:{:02}{fraction}", time.0, time.1, time.2)
+    }
 }
 
 /// A number in its shortest spelling, whether it came as `1964.0`, `0,50` or `−4`.
@@ -114,6 +131,7 @@ pub(crate) fn respelled(labels: &[String], numbers: bool) -> Result<Vec<String>,
             timestamp(
                 (date.year(), date.month() as u8, date.day() as u8),
                 (time.hour() as u8, time.minute() as u8, time.second() as u8),
+                time.nanosecond() / 1_000_000,
             )
         };
         labels
@@ -133,6 +151,13 @@ pub(crate) fn respelled(labels: &[String], numbers: bool) -> Result<Vec<String>,
         }
         (Some(dates), _) | (_, Some(dates)) => Ok(dates),
         _ => Ok(Option::unwrap_or_else(months(), || {
+            // 1,000 stays as it is, unless another label shows what the comma means.
+            let mut with_commas =
+                labels.iter().filter_map(|label| label.split_once(',')).peekable();
+            let doubtful = with_commas.peek().is_some()
+                && with_commas
+                    .all(|(whole, rest)| rest.len() == 3 && whole.trim_start_matches('-') != "0");
+            let numbers = numbers && !doubtful;
             labels
                 .iter()
                 .map(|label| {
@@ -147,15 +172,15 @@ pub(crate) fn respelled(labels: &[String], numbers: bool) -> Result<Vec<String>,
 pub fn spacing_warning(side: spt_linalg::Side, axis: &spt_model::Axis) -> Option<String> {
     let labels = axis.labels()?;
     let Some(positions) = positions(labels) else {
-        let text = labels.iter().find(|label| position(label).is_none())?;
+        let text = labels.iter().find(|label| position(label).is_none()).unwrap_or(&labels[0]);
         return Some(format!(
-            "The {side} labels are not all numbers or dates (`{text}`), so they stay in the file's order. Check that neighbours there are neighbours in fact."
+            "The {side} labels are not all numbers or dates on one scale (`{text}`), so they stay in the file's order. Check that neighbours there are neighbours in fact."
         ));
     };
     let steps: Vec<f64> = positions.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let mut sorted = steps.clone();
-    sorted.sort_by(f64::total_cmp);
-    let usual = *sorted.get(sorted.len() / 2)?;
+    sorted.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+    let usual = *sorted.get(sorted.len().saturating_sub(1) / 2)?;
     let odd = steps.iter().position(|step| (step - usual).abs() > 0.12 * usual.abs())?;
     Some(format!(
         "The {side}s are unevenly spaced, first from {} to {}. Shifts and stationarity count cells, not distances.",

@@ -1,5 +1,5 @@
 use spt_linalg::Side;
-use spt_model::{Axis, Model};
+use spt_model::Axis;
 
 use crate::Problem;
 
@@ -116,10 +116,10 @@ impl Selection {
         Self { nonpositive_as_gaps, ..self }
     }
 
-    /// Puts labelled data on the labels of `model`: what the data lacks is a gap, and a label that the
-    /// model lacks is an error.
-    pub fn onto(self, model: &Model) -> Self {
-        Self { target: Side::BOTH.map(|side| model.axis(side).clone()), ..self }
+    /// Puts labelled data on these labels, such as a model's, and in their order: what the data lacks is
+    /// a gap, and a label that they lack is an error.
+    pub fn onto(self, rows: &Axis, columns: &Axis) -> Self {
+        Self { target: [rows.clone(), columns.clone()], ..self }
     }
 
     /// Refuses values that are not positive, as [`Selection::log`] does, but leaves the others as they are.

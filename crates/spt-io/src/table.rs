@@ -1,9 +1,10 @@
-//! Tables, from text or from a spreadsheet: find the body, tell long from matrix, and read it.
+//! Tables, from text or from a spreadsheet: find the body, tell its layout, and read it.
 
 mod cells;
 mod long;
 mod matrix;
 mod numbers;
+mod wide;
 
 pub(crate) use cells::Cells;
 
@@ -13,14 +14,13 @@ use cells::Body;
 /// `None` if the table has nothing but notes.
 pub(crate) fn read(cells: &Cells, selection: &Selection) -> Result<Option<Stack>, Problem> {
     let Some(body) = Body::find(cells)? else { return Ok(None) };
-    let is_long = match selection.layout {
-        Layout::Auto => {
-            selection.axes.is_some() || selection.variable.is_some() || long::is_recognised(&body)
-        }
-        layout => layout == Layout::Long,
+    let named = selection.axes.is_some() || selection.variable.is_some();
+    let mut stack = match (selection.layout, wide::leading_columns(&body)) {
+        (Layout::Auto, Some(leading)) if !named => wide::read(&body, leading, selection)?,
+        (Layout::Auto, _) if named || long::is_recognised(&body) => long::read(&body, selection)?,
+        (Layout::Long, _) => long::read(&body, selection)?,
+        _ => matrix::read(&body, selection)?,
     };
-    let mut stack =
-        if is_long { long::read(&body, selection)? } else { matrix::read(&body, selection)? };
     stack.warnings.extend(body.warnings);
     Ok(Some(stack))
 }

@@ -101,7 +101,7 @@ impl Handle {
     }
 
     fn distance(&self, truth: &Handle) -> PyResult<f64> {
-        self.0.model.covariance().relative_distance(truth.0.model.covariance()).map_err(raise)
+        self.0.relative_distance(&truth.0).map_err(raise)
     }
 
     fn apply<'py>(&self, py: Python<'py>, x: Stack<'py>, ridge: f64) -> Array<'py> {

@@ -17,6 +17,14 @@ pub enum Error {
     Solve(#[from] spt_solve::Error),
     #[error(transparent)]
     Io(#[from] spt_io::Error),
+    #[error(
+        "the two models' {side}s have different labels, or the same in another order, so their covariances cannot be compared"
+    )]
+    OtherLabels { side: spt_linalg::Side },
+    #[error(
+        "one model is of logarithms and the other is not, so their covariances cannot be compared"
+    )]
+    OtherScale,
     #[error("the model's record of its fit cannot be read: {0}")]
     Record(serde_json::Error),
 }

@@ -4,6 +4,7 @@ use std::{
 };
 
 use spt_io::ModelFile;
+use spt_linalg::Side;
 use spt_model::Model;
 
 use crate::{Error, FitRecord, Summary};
@@ -50,6 +51,24 @@ impl Fitted {
     /// Writes the bytes of a model file.
     pub fn encode(&self, out: &mut dyn Write) -> io::Result<()> {
         ModelFile::encode(out, &self.model, &self.record)
+    }
+
+    /// The Frobenius distance between the covariances, over the norm of `truth`. An error unless both
+    /// are on one scale and, where both have labels, on the same labels.
+    pub fn relative_distance(&self, truth: &Fitted) -> Result<f64, Error> {
+        let (own, other) = (&self.model, &truth.model);
+        let distance = own.covariance().relative_distance(other.covariance())?;
+        let differs = |&side: &Side| {
+            own.axis(side).labels().zip(other.axis(side).labels()).is_some_and(|(a, b)| a != b)
+        };
+        if let Some(side) = Side::BOTH.into_iter().find(differs) {
+            return Err(Error::OtherLabels { side });
+        }
+        if own.is_logarithmic() == other.is_logarithmic() {
+            Ok(distance)
+        } else {
+            Err(Error::OtherScale)
+        }
     }
 
     /// What a statistician wants to know of the model. Costs `O(K^3)`.

@@ -19,9 +19,8 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Outcome<Report> {
         let (estimate, truth) = (input::model(&self.estimate)?, input::model(&self.truth)?);
-        let (estimate, truth) = (estimate.model.covariance(), truth.model.covariance());
-        let relative = estimate.relative_distance(truth).about(self.truth.display())?;
-        let absolute = relative * truth.norm();
+        let relative = estimate.relative_distance(&truth).about(self.truth.display())?;
+        let absolute = relative * truth.model.covariance().norm();
         let text = format!("Relative    {relative:.6}\nAbsolute    {absolute:.6e}");
         Ok(Report::new(text, json!({ "relative": relative, "absolute": absolute })))
     }

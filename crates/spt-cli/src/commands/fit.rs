@@ -18,7 +18,7 @@ pub struct Arguments {
     #[arg(required = true)]
     data: Vec<PathBuf>,
     /// Where to write the model
-    #[arg(short, long, value_name = "MODEL.npz")]
+    #[arg(short, long, value_name = "MODEL.npz", value_parser = values::output(&["npz"]))]
     output: Option<PathBuf>,
     /// Where to write a page of pictures
     #[arg(long, value_name = "FILE.html")]
@@ -36,7 +36,7 @@ pub struct Arguments {
     #[arg(long, value_name = "KIND", default_value = "stationary", value_parser = values::band())]
     band: BandKind,
     /// The estimator: shifted partial tracing, our refinement of it, or a separable model by partial
-    /// tracing or as the nearest Kronecker product
+    /// tracing or as the nearest Kronecker product; refined and nkp need complete surfaces
     #[arg(long, value_name = "NAME", default_value = "spt", value_parser = values::method())]
     method: Method,
     /// What cross-validation compares
@@ -85,9 +85,7 @@ impl Arguments {
         files::check(self.output.iter().chain(&self.report), self.data.iter().chain(&self.mean))?;
         let data = self.choice.open(&self.data, self.log)?;
         if let Some(path) = &self.mean {
-            let mean = spt::Dataset::open(&[path], &spt::Selection::new())?.load()?;
-            spt::Source::grid(&data).ensure_same(mean.grid()).about(path.display())?;
-            estimator = estimator.mean(mean.into_values());
+            estimator = estimator.mean(self.choice.open_beside(&data, path)?.into_values());
         }
         let mut fit = Fit::new(estimator)
             .raw(self.raw)
@@ -127,6 +125,20 @@ impl Arguments {
                 "--method {} fits no band, so there is no bandwidth to search for",
                 self.method
             )));
+        }
+        match (self.bandwidth, self.band, self.method) {
+            (Bandwidth::Fixed(1..), _, Method::Pt | Method::Nkp) => {
+                return Err(Failure::Usage(format!(
+                    "--method {} fits no band, so leave out --bandwidth",
+                    self.method
+                )));
+            }
+            (Bandwidth::Fixed(2..), BandKind::Diagonal, _) => {
+                return Err(Failure::Usage(
+                    "--band diagonal has bandwidth 1; use 0, 1 or another kind of band".into(),
+                ));
+            }
+            _ => {}
         }
         if self.hide.is_some() && self.select != Select::Prediction {
             return Err(Failure::Usage("--hide needs --select prediction".into()));

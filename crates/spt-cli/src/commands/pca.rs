@@ -25,7 +25,7 @@ pub struct Arguments {
     #[arg(long, value_name = "I,J", value_parser = values::components)]
     components: Option<[usize; 2]>,
     /// Where to write the eigenvalues, their shares, the eigenvectors and the scores
-    #[arg(short, long, value_name = "FILE.npz")]
+    #[arg(short, long, value_name = "FILE.npz", value_parser = values::output(&["npz"]))]
     output: Option<PathBuf>,
     #[command(flatten)]
     choice: Choice,

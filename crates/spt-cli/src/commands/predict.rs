@@ -19,7 +19,7 @@ pub struct Arguments {
     /// One surface or a stack; NaN marks a missing cell
     x: PathBuf,
     /// Where to write the prediction: an array of the input's shape, or a long table if it ends in .csv
-    #[arg(short, long, value_name = "OUT.npy")]
+    #[arg(short, long, value_name = "OUT.npy", value_parser = values::output(&["npy", "csv"]))]
     output: PathBuf,
     /// Added to the covariance's diagonal, in the data's units squared; auto chooses by predicting
     /// observed cells
@@ -29,7 +29,7 @@ pub struct Arguments {
     #[arg(long)]
     denoise: bool,
     /// Where to write each cell's predictive standard deviation
-    #[arg(long, value_name = "SD.npy")]
+    #[arg(long, value_name = "SD.npy", value_parser = values::output(&["npy", "csv"]))]
     sd: Option<PathBuf>,
     /// Simulated errors for --sd, which is exact for a surface with at most this many cells to predict
     #[arg(long, value_name = "S", default_value_t = 200, value_parser = values::count, requires = "sd")]

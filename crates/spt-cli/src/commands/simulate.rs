@@ -19,7 +19,7 @@ use crate::{
 #[command(group(clap::ArgGroup::new("noise").args(["bandwidth", "weights"])))]
 pub struct Arguments {
     /// Where to write the N x K1 x K2 array
-    #[arg(short, long, value_name = "X.npy")]
+    #[arg(short, long, value_name = "X.npy", value_parser = values::output(&["npy", "csv"]))]
     output: PathBuf,
     /// The number of surfaces
     #[arg(short = 'n', long, value_name = "N", value_parser = values::count)]
@@ -49,7 +49,7 @@ pub struct Arguments {
     #[arg(long, value_name = "TAU", default_value_t = 3.0, value_parser = values::positive, requires = "noise")]
     snr: f64,
     /// Where to write the model that was drawn from
-    #[arg(long, value_name = "MODEL.npz")]
+    #[arg(long, value_name = "MODEL.npz", value_parser = values::output(&["npz"]))]
     truth: Option<PathBuf>,
     /// Chooses the draws
     #[arg(long, default_value_t = 0)]

@@ -67,5 +67,7 @@ fn a_table_and_an_array_give_one_model() {
     let sandbox = Sandbox::new();
     sandbox.text("fit death-rates.csv -o table.npz");
     sandbox.text("fit death-rates.npy -o array.npz");
+    sandbox.text("fit death-rates.npy --log -o log.npz");
+    assert!(sandbox.refusals(1, &["distance log.npz array.npz"]).contains("logarithms"));
     assert!(sandbox.json("distance table.npz array.npz")["relative"].as_f64().unwrap() < 1e-6);
 }

@@ -52,9 +52,16 @@ fn read(path: &Path, selection: &Selection) -> Result<Stack, Problem> {
     }
     let shape: Vec<usize> = variable.shape().iter().map(|&length| length as usize).collect();
     let mut stack = Arrangement::new(&shape, false, &axes, 2, selection)?.arrange(values);
+    let is_time = |axis: &Axis| {
+        let dated = axis.labels().is_some_and(|labels| {
+            labels[0].get(4..5) == Some("-") && labels::position(&labels[0]).is_some()
+        });
+        dated || axis.name().is_some_and(|name| name.to_lowercase().contains("time"))
+    };
     if selection.axes.is_none()
         && !stack.single
-        && stack.axes[1..].iter().any(|axis| axis.name() == Some("time"))
+        && stack.axes[1..].iter().any(is_time)
+        && !is_time(&stack.axes[0])
     {
         let first = stack.axes[0].name().unwrap_or_default();
         stack.warnings.push(format!("The surfaces are counted by `{first}`, the first dimension, and not by time. If that is wrong, add --axes."));
@@ -203,7 +210,13 @@ impl File {
         if let Some(dates) = dates {
             return Ok(dates
                 .iter()
-                .map(|t| labels::timestamp((t.year, t.month, t.day), (t.hour, t.minute, t.second)))
+                .map(|t| {
+                    labels::timestamp(
+                        (t.year, t.month, t.day),
+                        (t.hour, t.minute, t.second),
+                        t.nanosecond / 1_000_000,
+                    )
+                })
                 .collect());
         }
         // Single precision leaves noise in the last digits, which would make poor labels.

@@ -87,8 +87,12 @@ fn cells(workbook: &mut Workbook, sheet: &str) -> Result<Cells, Problem> {
 fn text(value: Data) -> String {
     match value {
         Data::DateTime(moment) if moment.is_datetime() && (0.0..3e6).contains(&moment.as_f64()) => {
-            let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
-            labels::timestamp((year.into(), month, day), (hour, minute, second))
+            let (year, month, day, hour, minute, second, milliseconds) = moment.to_ymd_hms_milli();
+            labels::timestamp(
+                (year.into(), month, day),
+                (hour, minute, second),
+                milliseconds.into(),
+            )
         }
         Data::Bool(truth) => u8::from(truth).to_string(),
         other => other.to_string(),

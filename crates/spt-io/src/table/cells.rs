@@ -32,7 +32,7 @@ pub(super) struct Body<'a> {
     pub delimiter: Option<u8>,
     /// The line of a row of empty fields between rows of data.
     pub empty_line: Option<usize>,
-    /// Whether empty columns on the left or the right were cut off.
+    /// Whether empty rows or columns at an edge were cut off.
     pub has_margins: bool,
     pub warnings: Vec<String>,
 }
@@ -96,7 +96,12 @@ impl<'a> Body<'a> {
             first: fields.start,
             length: fields.len(),
         });
-        let mut rows: Vec<Row<'a>> = all.clone().filter(|row| row.filled() > 0).collect();
+        // A column may be called #, but not where spaces part the fields.
+        let is_comment = |row: &Row<'_>| {
+            row.get(0).starts_with("# ") || row.get(0) == "#" && cells.delimiter == Some(b' ')
+        };
+        let mut rows: Vec<Row<'a>> =
+            all.clone().filter(|row| row.filled() > 0 && !is_comment(row)).collect();
         let mut reaches: Vec<usize> = rows.iter().map(|row| row.filled()).collect();
         reaches.sort_unstable();
         let usual = reaches.get(reaches.len() * 3 / 4).copied().unwrap_or(0);
@@ -117,7 +122,6 @@ impl<'a> Body<'a> {
             warnings.push(format!("Line {} was taken for a note, and left out.", last.line));
             rows.pop();
         }
-        rows.retain(|row| !(row.get(0).starts_with("# ") && row.filled() < usual));
         let (Some(&first), Some(&last)) = (rows.first(), rows.last()) else { return Ok(None) };
         let empty_line = all
             .clone()
@@ -134,7 +138,9 @@ impl<'a> Body<'a> {
         rows.iter_mut()
             .for_each(|row| (row.first, row.length) = (row.first + margin, row.length - margin));
         let width = rows.iter().map(|row| row.reach()).max().unwrap_or(0);
-        let has_margins = margin > 0 || rows.iter().all(|row| row.length > width);
+        let has_margins = margin > 0
+            || all.clone().any(|row| row.length > 1 && row.filled() == 0)
+            || rows.iter().all(|row| row.length > width);
         Ok(Some(Self {
             rows,
             width,

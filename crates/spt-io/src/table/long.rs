@@ -34,15 +34,18 @@ fn columns<'a>(body: &Body<'a>, rows: &[Row<'a>]) -> Vec<Column<'a>> {
         let name = if has_header(body) { names[index].into() } else { index.to_string() };
         Column { index, name, numeric: 2 * numbers > distinct.len().min(1000), distinct }
     };
-    let is_row_names = |column: &Column<'_>| {
-        column.index == 0
-            && column.distinct.len() == rows.len()
-            && ROW_NAMES.contains(&&*column.name)
+    let data = usize::from(has_row_names(body, rows))..body.width;
+    data.map(column).filter(|column| column.distinct != HashSet::from([""])).collect()
+}
+
+/// Whether the first column only tells the lines apart.
+pub(super) fn has_row_names(body: &Body<'_>, rows: &[Row<'_>]) -> bool {
+    let counts_from = |first: usize| {
+        rows.iter().zip(first..).all(|(row, number)| row.get(0).parse() == Ok(number))
     };
-    (0..body.width)
-        .map(column)
-        .filter(|column| !is_row_names(column) && column.distinct != HashSet::from([""]))
-        .collect()
+    let distinct = || rows.iter().map(|row| row.get(0)).collect::<HashSet<_>>().len() == rows.len();
+    ROW_NAMES.contains(&body.header()[0]) && distinct()
+        || rows.len() > 3 && (counts_from(0) || counts_from(1))
 }
 
 impl Column<'_> {
@@ -156,8 +159,11 @@ fn choose<'c, 'a>(
                 .iter()
                 .filter(|column| column.numeric && !is_taken(column, &keys))
                 .collect();
-            let varied: Vec<_> =
-                free.iter().copied().filter(|column| !column.is_key(rows)).collect();
+            // Once the keys are named, a column that repeats may hold the values as well as any other.
+            let could_be = |column: &&Column<'_>| {
+                if keys.is_empty() { !column.is_key(rows) } else { column.distinct.len() > 1 }
+            };
+            let varied: Vec<_> = free.iter().copied().filter(could_be).collect();
             match (&free[..], &varied[..]) {
                 ([only], _) | (_, [only]) => *only,
                 // Counts and grey levels repeat as keys do.
@@ -168,7 +174,7 @@ fn choose<'c, 'a>(
                 }
                 _ => {
                     return Err(ask(
-                        "which column holds the values is not obvious".into(),
+                        "which column holds the values, as plain numbers, is not obvious".into(),
                         format!("--variable {}", varied.last().map_or("NAME", |last| &last.name)),
                     ));
                 }

@@ -34,6 +34,10 @@ fn numbered<'a>(names: &[&'a str]) -> Option<(&'a str, Vec<&'a str>)> {
         .flatten()
 }
 
+pub(super) fn without_prefix<'a>(names: &[&'a str]) -> Vec<&'a str> {
+    numbered(names).map_or_else(|| names.to_vec(), |(_, numbers)| numbers)
+}
+
 /// Whether names stand for places on an axis, and not for variables.
 pub(super) fn are_column_labels(names: &[&str]) -> bool {
     names.len() > 1 && (labels::positions(names).is_some() || numbered(names).is_some())
@@ -70,6 +74,8 @@ fn edges(body: &Body<'_>, layout: Layout) -> Result<(bool, bool), Problem> {
     let labelling = |fields: &[&str]| {
         !fields.is_empty() && (fields.iter().any(|field| is_text(field)) || is_axis(fields, false))
     };
+    let has_fractions =
+        body.rows.iter().any(|row| row.fields().any(|field| field.contains(['.', ','])));
     let doubt = |what: &str| {
         Err(Problem::Ambiguous {
             what: format!("{what} could be labels or values"),
@@ -93,13 +99,16 @@ fn edges(body: &Body<'_>, layout: Layout) -> Result<(bool, bool), Problem> {
             return doubt("the first row and column");
         }
         _ if is_text(corner) && are_column_labels(&top) && !texts(&left) => (true, false),
-        _ if is_text(corner) && texts(&left) && !labelling(rest) => (false, true),
+        // The corner is like the labels below it, so the first row may be one of the data.
         _ if is_text(corner)
             && texts(&left)
             && !texts(rest)
             && labels::position(corner).is_some() == labels::position(left[0]).is_some() =>
         {
-            return doubt("the first row");
+            if labelling(rest) || is_whole(rest) {
+                return doubt("the first row");
+            }
+            (false, true)
         }
         _ if is_text(corner)
             && (labelling(&left) || is_whole(&left))
@@ -118,6 +127,12 @@ fn edges(body: &Body<'_>, layout: Layout) -> Result<(bool, bool), Problem> {
             return doubt("the first row");
         }
         _ if is_axis(&left, true) => return doubt("the first column"),
+        _ if has_fractions && top.len() > 3 && is_axis(&top, false) => {
+            return doubt("the first row");
+        }
+        _ if has_fractions && left.len() > 2 && is_axis(&left, false) => {
+            return doubt("the first column");
+        }
         _ => (false, false),
     })
 }
@@ -196,7 +211,8 @@ pub(super) fn read(body: &Body<'_>, selection: &Selection) -> Result<Stack, Prob
         Stack::new(grid, None, [Axis::default(), row_axis, column_axis], Values::Held(values));
     if !top && body.has_margins {
         stack.warnings.push(
-            "Empty columns at the edge were left out. If they are gaps, write NA in them.".into(),
+            "Empty rows or columns at the edge were left out. If they are gaps, write NA in them."
+                .into(),
         );
     }
     Ok(stack)

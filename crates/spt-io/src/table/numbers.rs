@@ -2,7 +2,7 @@
 
 use crate::{Decimal, Problem};
 
-const GAPS: [&str; 8] = ["", "NA", "NaN", "N/A", "#N/A", "null", "None", "."];
+const GAPS: [&str; 11] = ["", "NA", "NaN", "N/A", "#N/A", "<NA>", "null", "None", ".", "..", ":"];
 const SPACES: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
 
 pub(super) fn is_gap(field: &str) -> bool {

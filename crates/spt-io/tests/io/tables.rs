@@ -40,6 +40,7 @@ fn a_long_table_reads_the_same_however_it_was_saved() {
         format!("sep=;\n{}", LONG.replace(',', ";").replace('.', ",").replace("1234", "1.234")),
         LONG.replace(',', "\t").replace('.', ",").replace("1234", "1\u{a0}234").replace("-2", "−2"),
         LONG.replace(',', "  "),
+        "Country,Year,5-9,10+\nÖst,1990,0.5,1.25\nÖst,1991,,-2\nNA,1990,7,1234.5\nNA,1991,<NA>,4e-3\n".into(),
         format!(
             "Death rates, 1990 to 1991\n# made up\n,,,\n\n{}\nSource: none\n",
             LONG.replace('\n', "\n\n")
@@ -81,6 +82,13 @@ fn matrices_have_labels_or_none() {
         ),
         ("Year,Jan,Feb,Mar\n1991,0.5,1.5,\n1990,2.25,NA,4\n", "1991 1990 | Jan Feb Mar"),
         ("0-4,5-9,10+\n0.5,1.5,\n2.25,NA,4\n", " | 0-4 5-9 10+"),
+        (",year,X60,X61,X62\n0,1990,0.5,1.5,\n1,1991,2.25,NA,4\n", "1990 1991 | 60 61 62"),
+        ("# a b c\n0.5 1.5 NA\n2.25 NA 4\n", " | "),
+        ("t,15S,5S,5N\n6M,0.5,1.5,\n1Y,2.25,NA,4\n", "6M 1Y | 15S 5S 5N"),
+        (
+            "t;1;2;3\n(1e+03,1.01e+03];0,5;1,5;\n(990,1e+03];2,25;NA;4\n",
+            "(1e+03,1.01e+03] (990,1e+03] | 1 2 3",
+        ),
         ("V1,V2,V3\n0.5,1.5,\n2.25,NA,4\n", " | "),
         ("top,0.5,1.5,\nlow,2.25,NA,4\n", "top low | "),
         ("5.0e-01 1.5e+00 nan\n2.25e+00 nan 4.0e+00\n", " | "),
@@ -90,6 +98,10 @@ fn matrices_have_labels_or_none() {
     assert_eq!(
         read(",0.3,0.1,0.7\n0.2,1,2,5\n0.9,3,4,1\n0.4,1,1,1\n"),
         " |  |  | [NaN, 0.3, 0.1, 0.7, 0.2, 1.0, 2.0, 5.0, 0.9, 3.0, 4.0, 1.0, 0.4, 1.0, 1.0, 1.0]"
+    );
+    assert!(
+        read_with("t;750;1,000\n1;2;3\n", Selection::new().layout(Layout::Labelled))
+            .contains("750 1,000")
     );
     assert_eq!(
         read_with("1,2,3\n5,7,6\n", Selection::new().layout(Layout::ColumnLabels)),
@@ -137,6 +149,10 @@ fn what_is_ambiguous_or_broken_is_named() {
         ),
         ("1.234;2.345\n3.456;1.111\n".into(), "add --decimal"),
         ("0,1,2\n0.5,0.1,0.7\n0.2,0.9,0.4\n".into(), "the first row could be labels or values"),
+        (
+            "0,1,5,10\n0.5,0.1,0.7,0.2\n0.2,0.9,0.4,0.1\n".into(),
+            "the first row could be labels or values",
+        ),
         ("1,5,2\n,,\n7,3,9\n".into(), "the empty line 2"),
         (
             "#DIV/0!,1.5,2.75\n2.25,3,4\n1,7,5\n".into(),
@@ -148,7 +164,7 @@ fn what_is_ambiguous_or_broken_is_named() {
     }
     for (text, warning) in [
         (LONG.replacen("Öst", "O\u{308}ST", 1), "look alike"),
-        (",0.5,0.1\n,0.2,0.9\n,0.3,0\n".into(), "Empty columns"),
+        (",0.5,0.1\n,0.2,0.9\n,0.3,0\n".into(), "Empty rows or columns"),
     ] {
         assert!(open(text, Selection::new()).unwrap().warnings()[0].contains(warning));
     }
@@ -178,4 +194,39 @@ fn written_tables_come_back_and_hold_no_formula() {
     .unwrap();
     assert!(written.starts_with(b"Country,Year,Age,value\n\"'=1+1, \"\"x\"\"\",-1,5-9,0.5\n"));
     assert_eq!(read(written), read(text));
+}
+
+#[test]
+fn a_column_of_repeating_counts_is_not_passed_over() {
+    let lines: String =
+        (0..8).map(|k| format!("s{},{},{},{},0.{k}1\n", k / 4, k / 2 % 2, k % 2, k % 3)).collect();
+    assert!(
+        read_with(format!("s,r,c,count,se\n{lines}"), Selection::new().axes("s", "r", "c"))
+            .contains("Add --variable")
+    );
+}
+
+#[test]
+fn ranges_hold_their_last_period_and_do_not_wrap() {
+    let table = "day,350,355,0,5\n1999-12-15,1,2,3,4\n2000-01-15,5,6,7,8\n2000-02-15,9,9,9,9\n";
+    let rows = |from, to| {
+        read_with(table, Selection::new().rows(from, to)).split(" | ").nth(1).map(String::from)
+    };
+    assert_eq!(rows("1999", "2000-01").unwrap(), "1999-12-15 2000-01-15");
+    assert_eq!(rows("1999-12-20", "2000").unwrap(), "2000-01-15 2000-02-15");
+    assert!(read_with(table, Selection::new().columns("352", "7")).contains("does not wrap"));
+}
+
+#[test]
+fn data_is_put_on_given_labels_despite_rounding() {
+    let axis = |labels: &[&str]| {
+        spt_model::Axis::new(None, Some(labels.iter().map(|label| label.to_string()).collect()))
+    };
+    let selection =
+        Selection::new().onto(&axis(&["1992", "1991", "1990"]), &axis(&["60.0001", "61", "62"]));
+    assert_eq!(
+        read_with(MATRIX, selection.clone()),
+        " | 1992 1991 1990 | 60.0001 61 62 | [NaN, NaN, NaN, 2.25, NaN, 4.0, 0.5, 1.5, NaN]"
+    );
+    assert!(open(MATRIX, selection).unwrap().warnings()[0].contains("model's order"));
 }
