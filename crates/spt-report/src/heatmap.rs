@@ -79,6 +79,18 @@ impl Heatmap {
         self
     }
 
+    /// Turns a map over whose rows are rising latitudes, so that north is on top.
+    pub(crate) fn north_up(mut self) -> Self {
+        let (title, axis) = &mut self.axes[0];
+        let labels = axis.labels().unwrap_or_default().to_vec();
+        let degrees = |label: Option<&String>| label?.parse::<f64>().ok();
+        if ["lat", "latitude"].contains(&&*title.to_lowercase()) && degrees(labels.first()) < degrees(labels.last()) {
+            *axis = Axis::new(None, Some(labels.into_iter().rev().collect()));
+            self.values = self.values.reverse_rows().to_owned();
+        }
+        self
+    }
+
     /// Colours by the logarithm. Values that are not positive are grey.
     pub fn logarithmic(self, logarithmic: bool) -> Self {
         Self { logarithmic, ..self }

@@ -27,7 +27,7 @@ pub(crate) fn on_grid(model: &Model, title: &str, quantity: &str, values: &[f64]
         positive.last().is_some_and(|top| *top > 30.0 * positive[positive.len() / 4]);
     let map = Heatmap::new(title, quantity, model.grid().matrix(&masked))
         .axes(model.axis(Side::Rows), model.axis(Side::Columns));
-    map.logarithmic(spans_decades && !masked.iter().any(|value| *value < 0.0))
+    map.north_up().logarithmic(spans_decades && !masked.iter().any(|value| *value < 0.0))
 }
 
 /// The cross-validation curve, with a ring on the chosen bandwidth.

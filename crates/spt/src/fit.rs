@@ -94,8 +94,8 @@ impl Fit {
             let (projected, clipped) = covariance.projected()?;
             if clipped.total_change > 0.25 {
                 record.warnings.push(format!(
-                    "Making the estimate positive semi-definite moved it by {:.0} % of its norm. The \
-                     surfaces may be too few for this kind of band and this bandwidth.",
+                    "Making the estimate positive semi-definite moved it by {:.0} % of its norm. This \
+                     kind of band and this bandwidth may not suit the data, or the surfaces may be too few.",
                     100.0 * clipped.total_change
                 ));
             }
@@ -150,7 +150,7 @@ fn record(estimate: &Estimate, surfaces: usize) -> FitRecord {
     if !cv.skipped.is_empty() {
         let skipped: Vec<String> = cv.skipped.iter().map(usize::to_string).collect();
         record.warnings.push(format!(
-            "These bandwidths could not be estimated, and were skipped: {}.",
+            "These bandwidths could not be estimated, and were skipped: {}. Fixing the bandwidth at one shows why.",
             skipped.join(", ")
         ));
     }
