@@ -12,6 +12,10 @@ use spt::{
     toeplitz::LagSums,
 };
 
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/rust.md")]
+struct ExamplesOfTheManual;
+
 const RIDGE: f64 = 1e-5;
 
 /// What is timed. Solving includes preparing the solver.
@@ -85,7 +89,7 @@ impl Workload {
         let solve = |algorithm| {
             SolveOptions::new()
                 .ridge(RIDGE)
-                .algorithm(algorithm)
+                .solver(algorithm)
                 .prepare(&self.estimate)?
                 .solve(self.right_side.view())
         };

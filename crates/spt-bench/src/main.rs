@@ -25,3 +25,25 @@ fn main() -> anyhow::Result<()> {
         Task::Bench(arguments) => arguments.run(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// They take up to an hour, so they are parsed and not run.
+    #[test]
+    fn the_manuals_commands_are_valid() {
+        let pages = [
+            include_str!("../../../docs/reproduction.md"),
+            include_str!("../../../docs/performance.md"),
+        ];
+        for page in pages {
+            let commands: Vec<_> =
+                page.lines().filter_map(|line| line.strip_prefix("cargo xtask ")).collect();
+            assert!(!commands.is_empty());
+            for command in commands {
+                Task::try_parse_from(["xtask"].into_iter().chain(command.split(' '))).unwrap();
+            }
+        }
+    }
+}

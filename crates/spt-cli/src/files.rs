@@ -70,15 +70,33 @@ pub fn check<'a>(
     Ok(())
 }
 
+/// Fails once Ctrl-C has come, so that a long write ends at once.
+struct Interruptible<'a>(&'a mut dyn Write);
+
+impl Write for Interruptible<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if INTERRUPTED.load(Ordering::Relaxed) {
+            Err(io::Error::other("interrupted"))
+        } else {
+            self.0.write(bytes)
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
 /// Writes each file that has a path.
 pub fn write(files: &[(Option<&PathBuf>, Writer<'_>)]) -> Outcome<()> {
     let _writing = WRITING.lock();
-    let wanted =
-        files.iter().filter_map(|(path, writer)| Some(Output::prepare(path.as_ref()?, writer)));
-    let drafts = wanted.collect::<Result<Vec<_>, _>>()?;
+    let wanted = files.iter().filter_map(|(path, writer)| {
+        Some(Output::prepare(path.as_ref()?, |out| writer(&mut Interruptible(out))))
+    });
+    let drafts = wanted.collect::<Result<Vec<_>, _>>();
     if INTERRUPTED.load(Ordering::SeqCst) {
         drop(drafts);
         process::exit(INTERRUPTED_STATUS);
     }
-    Ok(drafts.into_iter().try_for_each(Output::commit)?)
+    Ok(drafts?.into_iter().try_for_each(Output::commit)?)
 }

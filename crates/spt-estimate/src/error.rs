@@ -52,7 +52,7 @@ pub enum Error {
     )]
     AsymptoticWithBand,
     #[error(
-        "the chi-square test is degenerate with {count} {side} components, which hold all the variance or include one that has none; use fewer"
+        "the chi-square test is degenerate on the {side}s, where the leading {count} of the components hold all the variance or include one that has none; {}", if *count > 1 { "use fewer" } else { "use the bootstrap" }
     )]
     DegenerateTest { side: spt_linalg::Side, count: usize },
     #[error("the bootstrap needs at least one replicate")]
@@ -90,7 +90,7 @@ pub enum Error {
 
 impl Error {
     /// Whether this rules out one bandwidth only, so that a search may go on with the others.
-    pub fn concerns_one_bandwidth(&self) -> bool {
+    pub(crate) fn concerns_one_bandwidth(&self) -> bool {
         matches!(
             self,
             Error::VanishingTrace { .. } | Error::NoOverlap { .. } | Error::NoPairs { .. }

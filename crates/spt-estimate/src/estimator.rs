@@ -1,8 +1,9 @@
-use spt_linalg::{Grid, Monitor};
+use spt_linalg::{Grid, Monitor, Side};
 use spt_model::{BandKind, Covariance};
 
 use crate::{
-    Candidate, Criterion, Data, Error, Method, Pass, Sample, Sums, cross_validation, kronecker,
+    Criterion, CrossValidation, Data, Error, Estimate, Method, Pass, Sample, Sums,
+    cross_validation, kronecker, packed,
     pass::Job,
     refine,
     search::Search,
@@ -21,7 +22,7 @@ pub enum Bandwidth {
 }
 
 /// For each bandwidth, its score or what rules it out.
-pub type Scores = Vec<Result<f64, Error>>;
+pub type CandidateScores = Vec<Result<f64, Error>>;
 
 /// The options of a fit.
 #[derive(Clone, Debug)]
@@ -37,46 +38,6 @@ pub struct Estimator {
     penalty: f64,
     mean: Option<Vec<f64>>,
     monitor: Monitor,
-}
-
-/// A raw estimate, and how its bandwidth came about.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The mean surface, row by row.
-    pub mean: Vec<f64>,
-    /// The covariance, which need not be positive semi-definite.
-    pub covariance: Covariance,
-    /// The estimator.
-    pub method: Method,
-    /// The rounds that an iterative method took; else 0.
-    pub rounds: usize,
-    /// Whether it ended by its own rule, and not at its limit of rounds.
-    pub converged: bool,
-    /// The kind of band that was asked for, even if `d = 0`.
-    pub band: BandKind,
-    /// `d`.
-    pub bandwidth: usize,
-    /// The search for `d`, unless it was fixed.
-    pub cv: Option<CrossValidation>,
-    /// The number of NaN values in the data.
-    pub missing: usize,
-}
-
-/// How the bandwidth was chosen.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct CrossValidation {
-    /// What was compared.
-    pub criterion: Criterion,
-    /// The number of folds used.
-    pub folds: usize,
-    /// The end of the range searched.
-    pub largest: usize,
-    /// The scores, by rising bandwidth.
-    pub curve: Vec<Candidate>,
-    /// The candidates that could not be scored.
-    pub skipped: Vec<usize>,
 }
 
 impl Default for Estimator {
@@ -135,7 +96,7 @@ impl Estimator {
     }
 
     /// What cross-validation compares.
-    pub fn criterion(self, criterion: Criterion) -> Self {
+    pub fn select(self, criterion: Criterion) -> Self {
         Self { criterion, ..self }
     }
 
@@ -169,7 +130,7 @@ impl Estimator {
     pub fn fit_by<E: From<Error>>(
         &self,
         data: &dyn Data,
-        score: impl Fn(&Sums<'_>, &[usize]) -> Result<Scores, E>,
+        score: impl Fn(&Sums<'_>, &[usize]) -> Result<CandidateScores, E>,
     ) -> Result<Estimate, E> {
         self.run(data, false, score)
     }
@@ -179,7 +140,7 @@ impl Estimator {
         &self,
         data: &dyn Data,
         own_score: bool,
-        score: impl Fn(&Sums<'_>, &[usize]) -> Result<Scores, E>,
+        score: impl Fn(&Sums<'_>, &[usize]) -> Result<CandidateScores, E>,
     ) -> Result<Estimate, E> {
         self.check(data.shape().0)?;
         let sample = Sample::new(data, self.mean.as_deref(), &self.monitor)?;
@@ -193,7 +154,7 @@ impl Estimator {
             Bandwidth::Auto => {
                 let (search, leader) = self.cross_validate(&sample, score)?;
                 let cv = CrossValidation {
-                    criterion: self.criterion,
+                    select: self.criterion,
                     folds: self.folds.min(sample.count),
                     largest: search.largest(),
                     curve: search.curve(),
@@ -211,7 +172,7 @@ impl Estimator {
             Method::Nkp => kronecker::fit(&sample, covariance.separable(), self.tolerance)?,
             Method::Refined => match cv
                 .as_mut()
-                .filter(|cv| own_score && self.band.is_toeplitz() && cv.criterion == Criterion::Fit)
+                .filter(|cv| own_score && self.band.is_toeplitz() && cv.select == Criterion::Fit)
             {
                 Some(cv) => {
                     let mut search = self.search(sample.grid)?;
@@ -274,14 +235,18 @@ impl Estimator {
             }
         };
         let job = Job::Moments(sums::layout(self.band, &bandwidths));
-        Ok(Pass::uncentred(grid, folds, job).ensure_memory()?)
+        // Scoring holds a root of both factors for each fold and candidate.
+        let triangles: f64 =
+            Side::BOTH.iter().map(|&side| packed::length(grid.size(side)) as f64).sum();
+        let roots = if folds > 1 { (folds * bandwidths.len()) as f64 * triangles } else { 0.0 };
+        Ok(Pass::uncentred(grid, folds, job).ensure_memory(roots)?)
     }
 
     /// The finished search, and the estimate that was last in the lead.
     fn cross_validate<E: From<Error>>(
         &self,
         sample: &Sample<'_>,
-        score: impl Fn(&Sums<'_>, &[usize]) -> Result<Scores, E>,
+        score: impl Fn(&Sums<'_>, &[usize]) -> Result<CandidateScores, E>,
     ) -> Result<(Search, Option<(usize, Covariance)>), E> {
         let (mut search, mut leader) = (self.search(sample.grid)?, None);
         loop {

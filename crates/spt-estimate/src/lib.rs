@@ -6,7 +6,7 @@
 //!
 //! ```
 //! use spt_estimate::{Bandwidth, Estimator};
-//! use spt_linalg::{Grid, Surfaces};
+//! use spt_estimate::linalg::{Grid, Surfaces};
 //!
 //! // Forty surfaces: a level each, plus irregular wiggles.
 //! let value = |k: usize| (k as f64 / 30.0).floor().sin() + 0.3 * (k as f64).powi(2).sin();
@@ -22,6 +22,7 @@ mod cross_validation;
 mod data;
 mod empirical;
 mod error;
+mod estimate;
 mod estimator;
 mod folded;
 mod gaps;
@@ -39,11 +40,15 @@ pub use cross_validation::Criterion;
 pub use data::Data;
 pub use empirical::EmpiricalCovariance;
 pub use error::Error;
-pub use estimator::{Bandwidth, CrossValidation, Estimate, Estimator, Scores};
+pub use estimate::{CrossValidation, Estimate};
+pub use estimator::{Bandwidth, CandidateScores, Estimator};
 pub use goodness::{GoodnessOfFit, Verdict};
 pub use kronecker::nearest_separable;
 pub use method::Method;
 pub use pass::{Pass, Tally};
 pub use sample::Sample;
 pub use search::Candidate;
+pub use spt_linalg as linalg;
+pub use spt_model as model;
+pub use spt_toeplitz as toeplitz;
 pub use sums::{Sums, partial_traces};

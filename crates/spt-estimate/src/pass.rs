@@ -95,7 +95,10 @@ impl Tally {
         const PIECE: usize = 1 << 14;
         let mut total = vec![0.0; self.shape().1];
         total.par_chunks_mut(PIECE).enumerate().for_each(|(k, piece)| {
-            self.folds.iter().for_each(|fold| vector::add_scaled(piece, 1.0, &fold[k * PIECE..]));
+            piece.copy_from_slice(&self.folds[0][k * PIECE..][..piece.len()]);
+            self.folds[1..]
+                .iter()
+                .for_each(|fold| vector::add_scaled(piece, 1.0, &fold[k * PIECE..]));
         });
         total
     }
@@ -144,21 +147,23 @@ impl Pass {
         rayon::current_num_threads().div_ceil(self.folds)
     }
 
-    /// Refuses the pass if its sums, and what is made of them, would not fit in memory.
-    pub(crate) fn ensure_memory(&self) -> Outcome<()> {
+    /// Refuses the pass if its sums, what is made of them and `further` numbers would not fit in memory.
+    pub(crate) fn ensure_memory(&self, further: f64) -> Outcome<()> {
         // Besides the folds: their total, and about one copy per thread while estimates are made.
         let copies = self.folds * self.shares() + 1 + rayon::current_num_threads().min(self.folds);
         let working = rayon::current_num_threads() * block::working_space(self.grid);
         ensure_memory(
-            copies as f64 * self.length() as f64 + working as f64,
+            copies as f64 * self.length() as f64 + working as f64 + further,
             format_args!("this fit on a grid of {}", self.grid),
             "use a smaller or fixed bandwidth, a stationary band, fewer folds or a coarser grid",
         )
     }
 
     pub(crate) fn zeros(&self) -> Outcome<Tally> {
-        self.ensure_memory()?;
-        Ok(Tally { folds: (0..self.folds).map(|_| vec![0.0; self.length()]).collect() })
+        self.ensure_memory(0.0)?;
+        Ok(Tally {
+            folds: (0..self.folds).into_par_iter().map(|_| vector::zeros(self.length())).collect(),
+        })
     }
 
     pub(crate) fn add(
@@ -178,7 +183,7 @@ impl Pass {
                 members.chunks(members.len().div_ceil(self.shares()).max(1)).collect();
             // Each share has sums of its own, added in order, so a run repeats to the last bit.
             let mut others: Vec<Vec<f64>> =
-                (1..shares.len()).map(|_| vec![0.0; sums.len()]).collect();
+                (1..shares.len()).map(|_| vector::zeros(sums.len())).collect();
             let outputs: Vec<&mut Vec<f64>> =
                 std::iter::once(&mut *sums).chain(&mut others).collect();
             shares.into_par_iter().zip(outputs).try_for_each(|(members, sums)| {

@@ -1,3 +1,4 @@
+use serde::{Deserialize, Serialize};
 use spt_linalg::Grid;
 use spt_model::BandKind;
 
@@ -9,7 +10,7 @@ const ROUND: usize = 25;
 const COARSE_STEPS: usize = 12;
 
 /// A bandwidth and its cross-validation score; lower is better.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Candidate {
     /// `d`.
@@ -122,7 +123,7 @@ impl Search {
     pub fn best(&self) -> Option<usize> {
         let curve = self.curve();
         let lowest = curve.iter().map(|candidate| candidate.score).fold(f64::INFINITY, f64::min);
-        // Scores that differ by rounding are a tie.
+        // CandidateScores that differ by rounding are a tie.
         curve
             .iter()
             .find(|candidate| candidate.score <= lowest + 1e-12 * lowest.abs())

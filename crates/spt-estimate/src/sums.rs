@@ -157,7 +157,7 @@ impl<'a> Sums<'a> {
 /// The shifted partial traces `(1/N) sum X S X'` and `(1/N) sum X' S X` of surfaces as they are.
 ///
 /// `S` is half the sum of the matrix that shifts by `shift` and its transpose. Both have the same
-/// [shifted trace](spt_linalg::dense::shifted_trace). Costs `N K1 K2 (K1 + K2)` flops, on all threads.
+/// [shifted trace](spt_linalg::shifted_trace). Costs `N K1 K2 (K1 + K2)` flops, on all threads.
 pub fn partial_traces(surfaces: SurfacesRef<'_>, shift: usize) -> Result<[Mat<f64>; 2], Error> {
     let grid = surfaces.grid();
     check_bandwidth(grid, BandKind::Stationary, shift)?;

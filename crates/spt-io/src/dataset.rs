@@ -148,7 +148,7 @@ impl Dataset {
     }
 
     /// Whether the surfaces are the logarithms of what the files hold.
-    pub fn is_logarithmic(&self) -> bool {
+    pub fn is_log(&self) -> bool {
         self.selection.log
     }
 

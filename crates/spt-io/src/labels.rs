@@ -169,6 +169,7 @@ pub(crate) fn respelled(labels: &[String], numbers: bool) -> Result<Vec<String>,
 }
 
 /// A warning if an axis's labels do not step evenly, to within 12 %, which lets months pass.
+#[doc(hidden)]
 pub fn spacing_warning(side: spt_linalg::Side, axis: &spt_model::Axis) -> Option<String> {
     let labels = axis.labels()?;
     let Some(positions) = positions(labels) else {

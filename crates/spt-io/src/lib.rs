@@ -41,3 +41,6 @@ pub use labels::spacing_warning;
 pub use model_file::{FORMAT_VERSION, ModelFile};
 pub use output::{Output, write_whole};
 pub use selection::{Decimal, Layout, Selection};
+pub use spt_linalg as linalg;
+pub use spt_model as model;
+pub use spt_toeplitz as toeplitz;

@@ -67,7 +67,7 @@ impl ModelFile {
         let description = serde_json::to_vec_pretty(&Description {
             format_version: FORMAT_VERSION,
             band: kind,
-            log: model.is_logarithmic(),
+            log: model.is_log(),
             rows,
             columns,
             fit,
@@ -126,7 +126,7 @@ fn decode(mut reader: impl Read + Seek) -> Result<ModelFile, Problem> {
     let [rows, columns] =
         [description.rows, description.columns].map(|axis| Axis::new(axis.name, axis.labels));
     Ok(ModelFile {
-        model: Model::new(mean, covariance)?.with_axes(rows, columns)?.logarithmic(description.log),
+        model: Model::new(mean, covariance)?.with_axes(rows, columns)?.log(description.log),
         fit: description.fit,
     })
 }

@@ -65,6 +65,7 @@ impl CellBand {
     }
 
     /// The same band with `f` applied to each variance.
+    #[doc(hidden)]
     pub fn map_diagonal(&self, f: impl Fn(f64) -> f64) -> Self {
         let mut mapped = self.clone();
         mapped.values[..self.grid.cells()].iter_mut().for_each(|value| *value = f(*value));
@@ -72,6 +73,7 @@ impl CellBand {
     }
 
     /// The entries of `A1 (x) A2` inside a band of width `d`. Costs `O(d^2 K1 K2)`.
+    #[doc(hidden)]
     pub fn of_separable(separable: &Separable, bandwidth: usize) -> Result<Self, Error> {
         let grid = separable.grid();
         if bandwidth == 0 || bandwidth > grid.shorter_side() {
@@ -89,6 +91,7 @@ impl CellBand {
 
     /// The partial trace against a symmetric `weight` on the other side. For the rows, entry `(i, k)`
     /// is the sum over `j, l` of `B[(i, j), (k, l)] W[j, l]`. Costs `O(d^2 K1 K2)`.
+    #[doc(hidden)]
     pub fn traced(&self, side: Side, weight: MatRef<'_, f64>) -> Mat<f64> {
         let size = self.grid.size(side);
         let mut out = Mat::zeros(size, size);
@@ -114,7 +117,7 @@ impl CellBand {
     }
 
     /// `y += B x`. Panics unless both have `K1 K2` values.
-    pub fn add_image(&self, x: &[f64], y: &mut [f64]) {
+    fn add_image(&self, x: &[f64], y: &mut [f64]) {
         vector::add_products(y, self.diagonal(), x);
         for (lag, layer) in self.layers().skip(1) {
             for (own, partner) in self.grid.paired_runs(lag) {

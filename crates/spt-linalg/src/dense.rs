@@ -51,7 +51,8 @@ pub fn multiply_lower(out: MatMut<'_, f64>, accum: Accum, a: MatRef<'_, f64>, b:
 /// fastest if `out` is stored row by row.
 pub fn multiply_by_lower(mut out: MatMut<'_, f64>, a: MatRef<'_, f64>, l: MatRef<'_, f64>) {
     let size = l.nrows();
-    let width = if size > 256 { 24 } else { 12 };
+    // A panel should fill whole vector registers, and waste little on the zeros above the diagonal.
+    let width = if size > 256 || has_wide_vectors() { 24 } else { 12 };
     for start in (0..size).step_by(width) {
         let (columns, depth) = (width.min(size - start), size - start);
         let panel = l.submatrix(start, start, depth, columns);
@@ -63,6 +64,13 @@ pub fn multiply_by_lower(mut out: MatMut<'_, f64>, a: MatRef<'_, f64>, l: MatRef
             Par::Seq,
         );
     }
+}
+
+fn has_wide_vectors() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return std::arch::is_x86_feature_detected!("avx512f");
+    #[cfg(not(target_arch = "x86_64"))]
+    false
 }
 
 /// The `L` of `a = L L'`, from the lower triangle of `a`; `None` unless `a` is positive definite.
@@ -119,7 +127,7 @@ pub fn diagonal(a: MatRef<'_, f64>, offset: usize) -> Vec<f64> {
     (offset..a.nrows()).map(|i| a[(i, i - offset)]).collect()
 }
 
-/// The sum of [`diagonal`]: for a symmetric `a`, its trace shifted by `offset`.
+/// The trace of a symmetric matrix shifted by `offset`: `sum a[i + offset, i]`. Costs `O(K)`.
 pub fn shifted_trace(a: MatRef<'_, f64>, offset: usize) -> f64 {
     (offset..a.nrows()).map(|i| a[(i, i - offset)]).sum()
 }

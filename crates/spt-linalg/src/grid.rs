@@ -46,6 +46,7 @@ impl Grid {
     }
 
     /// An error unless `found` is this grid.
+    #[doc(hidden)]
     pub fn ensure_same(self, found: Grid) -> Result<(), Error> {
         if self == found { Ok(()) } else { Err(Error::GridMismatch { expected: self, found }) }
     }
@@ -66,6 +67,7 @@ impl Grid {
     }
 
     /// The columns `j` for which `j + l` is on the grid too.
+    #[doc(hidden)]
     pub fn paired_columns(self, lag: Lag) -> Range<usize> {
         let gap = lag.l.unsigned_abs().min(self.columns);
         if lag.l < 0 { gap..self.columns } else { 0..self.columns - gap }
@@ -73,6 +75,7 @@ impl Grid {
 
     /// For each row `i` that has a partner at `lag`: the positions of its cells `(i, j)` that have
     /// one, and the positions of the partners `(i + h, j + l)`.
+    #[doc(hidden)]
     pub fn paired_runs(self, lag: Lag) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
         let columns = self.paired_columns(lag);
         let rows = if columns.is_empty() { 0 } else { self.rows.saturating_sub(lag.h) };
@@ -109,6 +112,7 @@ impl Side {
     }
 
     /// The one of two things that belongs to this side.
+    #[doc(hidden)]
     pub fn pick<T>(self, rows: T, columns: T) -> T {
         match self {
             Side::Rows => rows,
@@ -164,6 +168,7 @@ impl Lag {
     }
 
     /// How many lags this one stands for: 1 for `(0, 0)`, else 2.
+    #[doc(hidden)]
     pub fn multiplicity(self) -> f64 {
         if self.h == 0 && self.l == 0 { 1.0 } else { 2.0 }
     }

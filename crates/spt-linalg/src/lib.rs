@@ -15,6 +15,7 @@
 //! ```
 
 mod cell_band;
+#[doc(hidden)]
 pub mod dense;
 mod eigen;
 mod error;
@@ -27,9 +28,12 @@ mod separable;
 mod source;
 mod stein;
 mod surfaces;
+#[doc(hidden)]
 pub mod vector;
 
 pub use cell_band::CellBand;
+#[doc(inline)]
+pub use dense::shifted_trace;
 pub use eigen::Eigen;
 pub use error::Error;
 pub use faer;

@@ -9,6 +9,7 @@ const ALWAYS_GRANTED: f64 = 256e6;
 ///
 /// The room is the system's available memory, or what the process's control group leaves if that is
 /// less. The error names `what`, both sizes and the `remedy`.
+#[doc(hidden)]
 pub fn ensure_memory(numbers: f64, what: impl Display, remedy: &'static str) -> Result<(), Error> {
     let needed = 8.0 * numbers;
     if needed <= ALWAYS_GRANTED {

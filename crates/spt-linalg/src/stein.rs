@@ -30,6 +30,7 @@ impl Stein {
     }
 
     /// The eigenfunctions of `A1 (x) A2`.
+    #[doc(hidden)]
     pub fn basis(&self) -> &ProductBasis {
         &self.basis
     }

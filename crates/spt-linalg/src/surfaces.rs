@@ -114,6 +114,7 @@ impl<'a> SurfacesRef<'a> {
 
     /// An error that says where the first value that is `bad` stands. `first` is the index that the
     /// message gives the first surface.
+    #[doc(hidden)]
     pub fn refuse(self, first: usize, bad: impl Fn(f64) -> bool) -> Result<(), Error> {
         let Some(at) = self.values.iter().position(|&value| bad(value)) else { return Ok(()) };
         Err(Error::BadValue {

@@ -1,5 +1,13 @@
 //! Arithmetic on slices. Where two slices differ in length, the shorter one sets the range.
 
+/// Zeros that have been written. The system's own zeros are one shared page, and adding to them costs
+/// a second fault that interrupts every other thread.
+pub fn zeros(length: usize) -> Vec<f64> {
+    let mut zeros = Vec::with_capacity(length);
+    zeros.resize(length, std::hint::black_box(0.0));
+    zeros
+}
+
 /// `<x, y>`.
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {
     // Separate running sums let the compiler use vector instructions.

@@ -29,7 +29,7 @@ pub struct CovarianceOperator<'a> {
 }
 
 /// The memory that one application of a [`CovarianceOperator`] works in.
-pub struct Scratch {
+pub struct CovarianceScratch {
     separable: <Separable as Operator>::Scratch,
     band: Option<CirculantScratch>,
 }
@@ -82,17 +82,17 @@ impl Operator for BandOperator<'_> {
 }
 
 impl Operator for CovarianceOperator<'_> {
-    type Scratch = Scratch;
+    type Scratch = CovarianceScratch;
 
     fn grid(&self) -> Grid {
         self.band.grid
     }
 
-    fn scratch(&self, par: Par) -> Scratch {
-        Scratch { separable: self.separable.scratch(par), band: self.band.scratch(par) }
+    fn scratch(&self, par: Par) -> CovarianceScratch {
+        CovarianceScratch { separable: self.separable.scratch(par), band: self.band.scratch(par) }
     }
 
-    fn apply_into(&self, x: &[f64], y: &mut [f64], scratch: &mut Scratch) {
+    fn apply_into(&self, x: &[f64], y: &mut [f64], scratch: &mut CovarianceScratch) {
         self.separable.apply_into(x, y, &mut scratch.separable);
         let spare = &mut scratch.separable.0;
         self.band.apply_into(x, spare, &mut scratch.band);

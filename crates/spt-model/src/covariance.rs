@@ -109,6 +109,7 @@ impl Covariance {
 
     /// `<E, B E>` at `(a, b)`, for `E` the outer product of column `a` of `u` and column `b` of `v`.
     /// For `I` and `J` columns it costs `O((I + J) K^2)`, times `d^2` with a general band.
+    #[doc(hidden)]
     pub fn band_diagonal_in(
         &self,
         u: MatRef<'_, f64>,

@@ -4,9 +4,9 @@
 //! Nothing here forms the `(K1 K2)^2` entries of `C`, or knows how it was fitted.
 //!
 //! ```
-//! use spt_linalg::{Separable, faer::Mat};
+//! use spt_model::linalg::{Separable, faer::Mat};
 //! use spt_model::{Band, Covariance};
-//! use spt_toeplitz::Symbol;
+//! use spt_model::toeplitz::Symbol;
 //!
 //! // Brownian motion on both axes, plus white noise of variance 0.5.
 //! let wiener = |size: usize| Mat::from_fn(size, size, |i, k| (1 + i.min(k)) as f64);
@@ -27,11 +27,13 @@ mod error;
 mod model;
 mod projection;
 
-pub use apply::{BandOperator, CovarianceOperator, Scratch};
+pub use apply::{BandOperator, CovarianceOperator, CovarianceScratch};
 pub use axis::Axis;
 pub use band::{Band, BandKind};
 pub use components::Components;
 pub use covariance::Covariance;
 pub use error::Error;
 pub use model::{Model, logarithms};
-pub use projection::Clipped;
+pub use projection::Projection;
+pub use spt_linalg as linalg;
+pub use spt_toeplitz as toeplitz;

@@ -8,7 +8,7 @@ pub struct Model {
     mean: Vec<f64>,
     covariance: Covariance,
     axes: [Axis; 2],
-    logarithmic: bool,
+    log: bool,
 }
 
 impl From<Covariance> for Model {
@@ -18,7 +18,7 @@ impl From<Covariance> for Model {
             mean: vec![0.0; covariance.grid().cells()],
             covariance,
             axes: Default::default(),
-            logarithmic: false,
+            log: false,
         }
     }
 }
@@ -33,7 +33,7 @@ impl Model {
         if mean.iter().any(|value| value.is_infinite()) {
             return Err(spt_linalg::Error::NotFinite { what }.into());
         }
-        Ok(Self { mean, covariance, axes: Default::default(), logarithmic: false })
+        Ok(Self { mean, covariance, axes: Default::default(), log: false })
     }
 
     /// Names and labels the rows and the columns.
@@ -50,23 +50,23 @@ impl Model {
 
     /// Records that the mean and the covariance are those of the data's natural logarithms.
     #[must_use]
-    pub fn logarithmic(self, logarithmic: bool) -> Self {
-        Self { logarithmic, ..self }
+    pub fn log(self, log: bool) -> Self {
+        Self { log, ..self }
     }
 
     /// Whether the mean and the covariance are those of the data's natural logarithms.
-    pub fn is_logarithmic(&self) -> bool {
-        self.logarithmic
+    pub fn is_log(&self) -> bool {
+        self.log
     }
 
-    /// Surfaces on the model's scale: their logarithms if it is logarithmic, and else a copy.
+    /// Surfaces on the model's scale: their logarithms if [`Model::is_log`], and else a copy.
     pub fn to_model_scale(&self, surfaces: SurfacesRef<'_>) -> Result<Surfaces, Error> {
-        if self.logarithmic { logarithms(surfaces, 0) } else { Ok(surfaces.to_owned()) }
+        if self.log { logarithms(surfaces, 0) } else { Ok(surfaces.to_owned()) }
     }
 
     /// The inverse of [`Model::to_model_scale`].
     pub fn to_data_scale(&self, mut surfaces: Surfaces) -> Surfaces {
-        if self.logarithmic {
+        if self.log {
             surfaces.values_mut().iter_mut().for_each(|value| *value = value.exp());
         }
         surfaces
@@ -106,6 +106,7 @@ impl Model {
 
 /// The natural logarithms; gaps stay NaN. The error for a value that is not positive counts the
 /// surfaces from `first`.
+#[doc(hidden)]
 pub fn logarithms(surfaces: SurfacesRef<'_>, first: usize) -> Result<Surfaces, Error> {
     if let Err(spt_linalg::Error::BadValue { surface, row, column, value }) =
         surfaces.refuse(first, |value| value <= 0.0)

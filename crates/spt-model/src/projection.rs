@@ -1,11 +1,13 @@
+use serde::{Deserialize, Serialize};
 use spt_linalg::{Eigen, Separable, Side, vector};
 
 use crate::{Band, Covariance, Error};
 
 /// What [`Covariance::projected`] changed.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
-pub struct Clipped {
+pub struct Projection {
     /// For `A1` and `A2`, the number of eigenvalues that were negative beyond rounding.
     pub eigenvalues: [usize; 2],
     /// For `A1` and `A2`, the sizes of those eigenvalues as a share of the sizes of all.
@@ -24,7 +26,7 @@ impl Covariance {
     /// The factors lose their negative eigenvalues, a stationary band the negative part of its
     /// spectrum, and a diagonal band its negative variances. A general band gets what its smallest
     /// eigenvalue lacks added to its diagonal. Costs `O(K^3)`.
-    pub fn projected(&self) -> Result<(Covariance, Clipped), Error> {
+    pub fn projected(&self) -> Result<(Covariance, Projection), Error> {
         let (eigen, band) = rayon::join(|| self.separable().eigen(), || self.projected_band());
         let (eigen, band) = (eigen?, band?);
         let negative = eigen.each_ref().map(negative_values);
@@ -40,7 +42,7 @@ impl Covariance {
         let (old, new, grid) = (self.band(), projected.band(), self.grid());
         let square = old.inner(old, grid);
         let moved = (square - 2.0 * old.inner(new, grid) + new.inner(new, grid)).max(0.0);
-        let clipped = Clipped {
+        let clipped = Projection {
             eigenvalues: negative.map(<[f64]>::len),
             eigenvalue_share: [0, 1].map(|k| ratio(size(negative[k]), size(eigen[k].values()))),
             variances: match old {

@@ -54,7 +54,7 @@ impl Options {
             .band(self.band.parse().map_err(raise)?)
             .method(self.method.parse().map_err(raise)?)
             .bandwidth(self.bandwidth.map_or(Bandwidth::Auto, Bandwidth::Fixed))
-            .criterion(criterion.unwrap_or_default())
+            .select(criterion.unwrap_or_default())
             .folds(self.folds)
             .penalty(self.penalty);
         estimator = self.max_bandwidth.into_iter().fold(estimator, Estimator::max_bandwidth);
@@ -63,8 +63,8 @@ impl Options {
         Ok(move |monitor| {
             let fit = Fit::new(estimator.monitor(monitor))
                 .raw(self.raw)
-                .logarithmic(self.log)
-                .axes(rows, columns);
+                .log(self.log)
+                .with_axes(rows, columns);
             if criterion.is_none() { fit.select_by_prediction(pattern) } else { fit }
         })
     }

@@ -30,7 +30,7 @@ impl Predicting {
         let options = Predict::new()
             .ridge(self.ridge.map_or(Ridge::Auto, Ridge::Fixed))
             .denoise(self.denoise);
-        options.deviations(self.sd).draws(self.draws).seed(self.seed)
+        options.sd(self.sd).draws(self.draws).seed(self.seed)
     }
 }
 
@@ -127,7 +127,7 @@ impl Handle {
         );
         let options = SolveOptions::new()
             .ridge(ridge)
-            .algorithm(algorithm)
+            .solver(algorithm)
             .tolerance(tol)
             .max_iterations(max_iterations);
         convert::stack(
@@ -151,7 +151,7 @@ impl Handle {
         result.set_item("values", convert::stack(py, prediction.surfaces)?)?;
         result.set_item(
             "sd",
-            prediction.deviations.map(|deviations| convert::stack(py, deviations)).transpose()?,
+            prediction.sd.map(|deviations| convert::stack(py, deviations)).transpose()?,
         )?;
         result.set_item("ridge", prediction.ridge)?;
         result.set_item("warnings", prediction.warnings)?;
@@ -178,7 +178,7 @@ impl Handle {
         convert::stack(
             py,
             watched(py, None, |monitor| {
-                options.options().monitor(monitor).conditional_draws(model, given.values(), count)
+                options.options().monitor(monitor).sample_given(model, given.values(), count)
             })?,
         )
     }

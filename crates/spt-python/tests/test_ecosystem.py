@@ -51,9 +51,13 @@ def test_only_numpy_is_imported():
     assert not {"xarray", "dask", "scipy", "sklearn"} & set(modules)
 
 
-def test_the_manuals_examples_run(tmp_path, monkeypatch):
+PAGES = [page for page in sorted(ROOT.glob("docs/*.md")) if "```python" in page.read_text("utf-8")]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_manuals_examples_run(page, tmp_path, monkeypatch):
     (tmp_path / "datasets").symlink_to(ROOT / "datasets")
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)
-    assert len(blocks) >= 3
+    blocks = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S)
+    assert blocks
     exec("\n".join(blocks), {})

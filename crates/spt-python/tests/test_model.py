@@ -37,7 +37,7 @@ def test_apply_solve_and_predict_equal_dense_algebra(x, model):
     weights = np.linalg.solve(full[:84, :84], (y - model.mean.ravel())[:84])
     expected = model.mean.ravel() + full[:, :84] @ weights
     result = model.predict(hidden, 1e-3, sd=True)
-    assert_allclose(result.values.ravel(), expected, atol=1e-6)
+    assert_allclose(result.surfaces.ravel(), expected, atol=1e-6)
     assert_array_equal(result.sd > 0, hidden.mask)
     smooth = model.mean.ravel() + np.kron(model.a1, model.a2)[:, :84] @ weights
     assert_allclose(model.denoise(hidden, 1e-3).ravel(), smooth, atol=1e-6)

@@ -84,7 +84,9 @@ impl Heatmap {
         let (title, axis) = &mut self.axes[0];
         let labels = axis.labels().unwrap_or_default().to_vec();
         let degrees = |label: Option<&String>| label?.parse::<f64>().ok();
-        if ["lat", "latitude"].contains(&&*title.to_lowercase()) && degrees(labels.first()) < degrees(labels.last()) {
+        if ["lat", "latitude"].contains(&&*title.to_lowercase())
+            && degrees(labels.first()) < degrees(labels.last())
+        {
             *axis = Axis::new(None, Some(labels.into_iter().rev().collect()));
             self.values = self.values.reverse_rows().to_owned();
         }

@@ -15,6 +15,7 @@
 mod canvas;
 mod heatmap;
 mod line_plot;
+#[doc(hidden)]
 pub mod model_figures;
 mod page;
 mod report;
@@ -25,3 +26,4 @@ pub use heatmap::Heatmap;
 pub use line_plot::{LinePlot, Series};
 pub use page::Page;
 pub use report::report;
+pub use spt;

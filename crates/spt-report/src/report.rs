@@ -23,7 +23,7 @@ pub fn report(fitted: &Fitted, source: &str) -> Result<Page, Error> {
         summary.lines().into_iter().map(|(heading, text)| vec![heading.into(), text]),
     );
 
-    let unit = if model.is_logarithmic() { " of the logarithm" } else { "" };
+    let unit = if model.is_log() { " of the logarithm" } else { "" };
     let grey = if summary.unobserved_cells > 0 { " Grey cells were never observed." } else { "" };
     page.heading("The typical surface");
     page.paragraph(&format!(

@@ -103,7 +103,10 @@ impl Scale {
     /// For cells at `0, 1, ...`, with about as many labels as `room` characters hold.
     pub fn cells(axis: &Axis, size: usize, room: usize) -> Self {
         let value = |k: usize| axis.label(k).parse::<f64>().ok();
-        let spacing = value(0).zip(value(size - 1)).map(|(first, last)| (last - first).abs() / size as f64).filter(|spacing| spacing.is_normal());
+        let spacing = value(0)
+            .zip(value(size - 1))
+            .map(|(first, last)| (last - first).abs() / size as f64)
+            .filter(|spacing| spacing.is_normal());
         let label = |k| match value(k).zip(spacing) {
             Some((value, spacing)) if value.fract() != 0.0 => number(value, spacing.min(0.9)),
             _ => shortened(&axis.label(k), 11),

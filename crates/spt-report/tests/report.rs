@@ -15,9 +15,10 @@ fn labels_stay_text_for_every_kind_of_band() {
                 .band(kind)
                 .bandwidth(Bandwidth::Fixed(if kind == BandKind::Diagonal { 1 } else { 2 })),
         );
-        let html = report(&fit.axes(hostile(5), hostile(6)).run(&surfaces).unwrap(), "<script>")
-            .unwrap()
-            .html();
+        let html =
+            report(&fit.with_axes(hostile(5), hostile(6)).run(&surfaces).unwrap(), "<script>")
+                .unwrap()
+                .html();
         assert!(
             !html.contains("<b>")
                 && !html.contains("<script")

@@ -5,7 +5,7 @@
 //! on `n` alone, so the number of threads changes nothing.
 //!
 //! ```
-//! use spt_linalg::Grid;
+//! use spt_sim::linalg::Grid;
 //! use spt_sim::{Filter, Marginal, Noise, Sampler, Scenario};
 //!
 //! let truth = Scenario::new(Grid::new(20, 30)?)
@@ -30,3 +30,6 @@ pub use marginal::{Marginal, Sampling};
 pub use noise::{Filter, Noise};
 pub use sampler::Sampler;
 pub use scenario::Scenario;
+pub use spt_linalg as linalg;
+pub use spt_model as model;
+pub use spt_toeplitz as toeplitz;

@@ -57,7 +57,7 @@ pub(crate) struct Workspace {
     half: Vec<f64>,
     work: Vec<f64>,
     band: half_step::Scratch,
-    operator: spt_model::Scratch,
+    operator: spt_model::CovarianceScratch,
     history: History,
     par: Par,
 }

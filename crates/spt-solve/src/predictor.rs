@@ -127,7 +127,7 @@ impl<'a> Predictor<'a> {
     /// The exact standard deviation of the prediction's error at each of `cells`, for a surface with the
     /// gaps of `pattern` that follows the model. The ridge counts as part of the predictor, not of the
     /// model. Costs one solve for each cell.
-    pub fn deviations(&self, pattern: &[f64], cells: &[usize]) -> Result<Vec<f64>, Error> {
+    pub fn sd(&self, pattern: &[f64], cells: &[usize]) -> Result<Vec<f64>, Error> {
         let (mean, expected) = (self.model.mean(), self.model.grid().cells());
         if let Some(found) = cells
             .iter()

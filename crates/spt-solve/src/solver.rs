@@ -60,7 +60,7 @@ impl SolveOptions {
     }
 
     /// The iteration.
-    pub fn algorithm(self, algorithm: Algorithm) -> Self {
+    pub fn solver(self, algorithm: Algorithm) -> Self {
         Self { algorithm, ..self }
     }
 

@@ -25,7 +25,7 @@ pub(crate) struct Prepared<'a> {
 
 pub(crate) struct Workspace {
     cg: ConjugateGradients,
-    pub operator: spt_model::Scratch,
+    pub operator: spt_model::CovarianceScratch,
     preconditioner: preconditioner::Scratch,
 }
 
@@ -43,7 +43,7 @@ pub(crate) struct Problem<'a> {
 struct Restricted<'a> {
     prepared: &'a Prepared<'a>,
     problem: Problem<'a>,
-    operator: &'a mut spt_model::Scratch,
+    operator: &'a mut spt_model::CovarianceScratch,
     preconditioner: &'a mut preconditioner::Scratch,
 }
 

@@ -24,7 +24,7 @@ fn both_solvers_equal_the_dense_solve() {
                 let (ridge, y) = (1e-3 * unit * unit, stack(case, grid, 2, unit));
                 for algorithm in [Algorithm::Pcg, Algorithm::Adi] {
                     let options =
-                        SolveOptions::new().ridge(ridge).algorithm(algorithm).tolerance(1e-10);
+                        SolveOptions::new().ridge(ridge).solver(algorithm).tolerance(1e-10);
                     let solution = options.prepare(&covariance).unwrap().solve(y.view()).unwrap();
                     let full = covariance_twin(&covariance, ridge);
                     for (x, y) in solution.x.view().iter().zip(y.view().iter()) {
@@ -135,7 +135,7 @@ fn predictions_and_their_deviations_equal_the_dense_ones() {
                     let among =
                         Mat::from_fn(seen.len(), seen.len(), |a, b| full[(seen[a], seen[b])]);
                     let known: Vec<f64> = seen.iter().map(|&c| x[c] - model.mean()[c]).collect();
-                    let deviations = predictor.deviations(x, &cells).unwrap();
+                    let deviations = predictor.sd(x, &cells).unwrap();
                     for &cell in &cells {
                         if target == Target::Missing && !x[cell].is_nan() {
                             assert_eq!((found[cell], deviations[cell]), (x[cell], 0.0));
@@ -189,7 +189,7 @@ fn singular_indefinite_and_unconverged_systems_are_errors() {
         }
         let (covariance, y) = (case.covariances(grid, 1.0).remove(0), stack(case, grid, 1, 1.0));
         for algorithm in [Algorithm::Pcg, Algorithm::Adi] {
-            let options = SolveOptions::new().ridge(1e-3).algorithm(algorithm);
+            let options = SolveOptions::new().ridge(1e-3).solver(algorithm);
             let solve = |options: SolveOptions| options.prepare(&covariance)?.solve(y.view());
             assert!(
                 matches!(solve(options.clone().tolerance(1e-30)), Err(Error::NoConvergence { residual, .. }) if residual < 1e-9)

@@ -69,6 +69,7 @@ pub struct Convergence {
 
 impl Convergence {
     /// For iterations other than this module's.
+    #[doc(hidden)]
     pub fn new(stop: Stop, iterations: usize, residual: f64) -> Self {
         Self { stop, iterations, residual }
     }

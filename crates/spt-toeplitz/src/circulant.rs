@@ -14,6 +14,7 @@ const BATCH: usize = 8;
 
 /// The smallest length from `least` on that the FFT is fast at: a multiple of 4 with no prime factor
 /// above 5.
+#[doc(hidden)]
 pub fn fast_length(least: usize) -> usize {
     let is_smooth = |mut length: usize| {
         for prime in [2, 3, 5] {

@@ -50,7 +50,7 @@ impl LagSums {
             half_full: false,
             columns: vec![Complex64::ZERO; BATCH * l1],
             fft: vec![Complex64::ZERO; scratch],
-            power: vec![0.0; l1 * l2],
+            power: spt_linalg::vector::zeros(l1 * l2),
         })
     }
 

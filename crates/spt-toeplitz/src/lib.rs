@@ -5,7 +5,7 @@
 //! [`ToeplitzSolver`] inverts it by [`ConjugateGradients`].
 //!
 //! ```
-//! use spt_linalg::{Grid, Operator, Surfaces};
+//! use spt_toeplitz::linalg::{Grid, Operator, Surfaces};
 //! use spt_toeplitz::{Symbol, Toeplitz};
 //!
 //! // Variance 2, and covariance 1 between neighbours in a row.
@@ -31,5 +31,6 @@ pub use definite::SquareRoot;
 pub use error::Error;
 pub use lag_sums::LagSums;
 pub use solve::{ToeplitzSolver, ToeplitzSolverScratch};
+pub use spt_linalg as linalg;
 pub use symbol::Symbol;
 pub use toeplitz::Toeplitz;

@@ -78,6 +78,7 @@ impl Symbol {
     }
 
     /// The mean of `b[h, l]` and `b[h, -l]`.
+    #[doc(hidden)]
     pub fn even_part(&self, h: usize, l: usize) -> f64 {
         (self.at(Lag { h, l: l as isize }) + self.at(Lag { h, l: -(l as isize) })) / 2.0
     }
@@ -105,6 +106,7 @@ impl Symbol {
     }
 
     /// An error unless the symbol is finite and all its lags occur on `grid`.
+    #[doc(hidden)]
     pub fn ensure_fits(&self, grid: Grid) -> Result<(), Error> {
         let (rows, columns) = (self.reach.rows(), self.reach.columns());
         if rows > grid.rows() || columns > grid.columns() {
@@ -116,6 +118,7 @@ impl Symbol {
     /// The `size x size` partial trace against a symmetric `weight` on the other side. For the rows it
     /// is the Toeplitz matrix of `sum_l b[h, l] w_l`, with `w_l` the sum of the weight's `l`-th
     /// diagonal, over both signs of `l`. Costs `O(K^2)`.
+    #[doc(hidden)]
     pub fn traced(&self, side: Side, size: usize, weight: MatRef<'_, f64>) -> Mat<f64> {
         let both_signs = |l| if l == 0 { 1.0 } else { 2.0 } * dense::shifted_trace(weight, l);
         let sums: Vec<f64> = (0..self.reach.size(side.other())).map(both_signs).collect();

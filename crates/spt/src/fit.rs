@@ -5,7 +5,7 @@ use spt_model::{Axis, BandKind, Model};
 
 use spt_solve::Pattern;
 
-use crate::{Error, FitRecord, Fitted, Leading, Score, select::ByPrediction};
+use crate::{Error, FitRecord, Fitted, Leading, select::ByPrediction};
 
 /// From surfaces to a model that is ready for use: estimate, project, label and keep a record.
 #[derive(Clone, Debug, Default)]
@@ -15,7 +15,7 @@ pub struct Fit {
     by_prediction: Option<Pattern>,
     raw: bool,
     axes: [Axis; 2],
-    logarithmic: bool,
+    log: bool,
     compare: bool,
     warnings: Vec<String>,
 }
@@ -38,19 +38,19 @@ impl Fit {
     }
 
     /// Names and labels the rows and the columns. Uneven labels give a warning.
-    pub fn axes(self, rows: Axis, columns: Axis) -> Self {
+    pub fn with_axes(self, rows: Axis, columns: Axis) -> Self {
         Self { axes: [rows, columns], ..self }
     }
 
     /// Records that the surfaces given are the logarithms of the data, so that predictions undo that.
-    pub fn logarithmic(self, logarithmic: bool) -> Self {
-        Self { logarithmic, ..self }
+    pub fn log(self, log: bool) -> Self {
+        Self { log, ..self }
     }
 
     /// Takes the labels, the scale and the warnings of the data set that will be fitted.
     pub fn describing(self, data: &Dataset) -> Self {
         let axes = Side::BOTH.map(|side| data.axis(side).clone());
-        Self { axes, logarithmic: data.is_logarithmic(), warnings: data.warnings(), ..self }
+        Self { axes, log: data.is_log(), warnings: data.warnings(), ..self }
     }
 
     /// Also records the leading eigenfunctions of plain partial tracing, at the cost of one more fit.
@@ -99,13 +99,11 @@ impl Fit {
                     100.0 * clipped.total_change
                 ));
             }
-            (covariance, record.projection) = (projected, Some(clipped.into()));
+            (covariance, record.projection) = (projected, Some(clipped));
         }
         let [rows, columns] = self.axes.clone();
         Ok(Fitted {
-            model: Model::new(estimate.mean, covariance)?
-                .with_axes(rows, columns)?
-                .logarithmic(self.logarithmic),
+            model: Model::new(estimate.mean, covariance)?.with_axes(rows, columns)?.log(self.log),
             record: Some(record),
         })
     }
@@ -128,14 +126,9 @@ fn record(estimate: &Estimate, surfaces: usize) -> FitRecord {
         ));
     }
     let Some(cv) = &estimate.cv else { return record };
-    record.select =
-        Some(if cv.criterion == Criterion::Fit { "fit" } else { "off-diagonal" }.into());
+    record.select = Some(if cv.select == Criterion::Fit { "fit" } else { "off-diagonal" }.into());
     record.folds = Some(cv.folds);
-    record.cv = cv
-        .curve
-        .iter()
-        .map(|point| Score { bandwidth: point.bandwidth, score: point.score })
-        .collect();
+    record.cv = cv.curve.clone();
     if estimate.bandwidth == cv.largest && cv.largest > 0 && estimate.band != BandKind::Diagonal {
         let advice = if cv.largest + 1 < estimate.covariance.grid().shorter_side() {
             "A wider band may fit better: raise the maximum bandwidth."

@@ -64,11 +64,7 @@ impl Fitted {
         if let Some(side) = Side::BOTH.into_iter().find(differs) {
             return Err(Error::OtherLabels { side });
         }
-        if own.is_logarithmic() == other.is_logarithmic() {
-            Ok(distance)
-        } else {
-            Err(Error::OtherScale)
-        }
+        if own.is_log() == other.is_log() { Ok(distance) } else { Err(Error::OtherScale) }
     }
 
     /// What a statistician wants to know of the model. Costs `O(K^3)`.

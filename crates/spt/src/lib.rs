@@ -28,7 +28,7 @@ pub use error::Error;
 pub use fit::Fit;
 pub use fitted::Fitted;
 pub use predict::{Predict, Prediction, Ridge};
-pub use record::{FitRecord, Leading, Projection, Score};
+pub use record::{FitRecord, Leading};
 pub use spt_estimate::{self as estimate, Bandwidth, Criterion, Estimator, GoodnessOfFit, Method};
 pub use spt_io::{self as io, Dataset, Selection};
 pub use spt_linalg::{

@@ -24,7 +24,7 @@ pub enum Ridge {
 pub struct Predict {
     ridge: Ridge,
     target: Target,
-    deviations: bool,
+    sd: bool,
     draws: usize,
     seed: u64,
     monitor: Monitor,
@@ -37,7 +37,7 @@ pub struct Prediction {
     /// One for each surface given.
     pub surfaces: Surfaces,
     /// Each cell's standard deviation, if asked for: 0 for a cell that is returned as it was observed.
-    pub deviations: Option<Surfaces>,
+    pub sd: Option<Surfaces>,
     /// The ridge, in the data's units squared.
     pub ridge: f64,
     /// The ridge over the mean variance of a cell.
@@ -55,7 +55,7 @@ impl Default for Predict {
         Self {
             ridge: Ridge::Auto,
             target: Target::Missing,
-            deviations: false,
+            sd: false,
             draws: 200,
             seed: 0,
             monitor: Monitor::default(),
@@ -82,8 +82,8 @@ impl Predict {
     /// Also gives each cell's standard deviation. It is exact, at one solve a cell, for a surface with
     /// no more cells to predict than [`Predict::draws`], and else comes from that many simulated
     /// errors. Surfaces with the same gaps share the work.
-    pub fn deviations(self, deviations: bool) -> Self {
-        Self { deviations, ..self }
+    pub fn sd(self, sd: bool) -> Self {
+        Self { sd, ..self }
     }
 
     /// The number `S` of simulated errors; 200 by default. A standard deviation from them has a
@@ -132,8 +132,8 @@ impl Predict {
         let predictor = Predictor::new(model, ridge, &self.monitor)?.target(self.target);
         let predicted = predictor.predict(surfaces)?;
         let deviations = self
-            .deviations
-            .then(|| self.uncertainty(model, ridge)?.deviations(surfaces, self.draws))
+            .sd
+            .then(|| self.uncertainty(model, ridge)?.sd(surfaces, self.draws))
             .transpose()?;
         let filled = surfaces
             .values()
@@ -151,7 +151,7 @@ impl Predict {
         let held_out_error = curve.best().map(|(_, error)| error);
         Ok(Prediction {
             surfaces: predicted,
-            deviations,
+            sd: deviations,
             ridge,
             relative_ridge: ridge / variance,
             held_out_error,
@@ -162,7 +162,7 @@ impl Predict {
 
     /// `count` Gaussian draws of the target, given the observed cells of one `surface`. Each costs one
     /// solve.
-    pub fn conditional_draws(
+    pub fn sample_given(
         &self,
         model: &Model,
         surface: &[f64],
@@ -175,7 +175,7 @@ impl Predict {
             );
         }
         let scaled = model.to_model_scale(SurfacesRef::new(model.grid(), surface)?)?;
-        let prediction = self.clone().deviations(false).on_model_scale(model, scaled.view())?;
+        let prediction = self.clone().sd(false).on_model_scale(model, scaled.view())?;
         let mut draws = self.uncertainty(model, prediction.ridge)?.errors(surface, 0..count)?;
         for draw in draws.values_mut().chunks_mut(expected) {
             spt_linalg::vector::add_scaled(draw, 1.0, prediction.surfaces.values());
@@ -201,11 +201,7 @@ impl Predict {
             .any(|(x, mean)| x.is_nan() && !mean.is_nan())
         {
             centred = model.centre(
-                self.clone()
-                    .deviations(false)
-                    .on_model_scale(model, scaled.view())?
-                    .surfaces
-                    .view(),
+                self.clone().sd(false).on_model_scale(model, scaled.view())?.surfaces.view(),
             )?;
         }
         centred.values_mut().iter_mut().filter(|x| x.is_nan()).for_each(|x| *x = 0.0);

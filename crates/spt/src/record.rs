@@ -1,8 +1,9 @@
 //! The account of a fit that a model file keeps. The fields' names are its JSON keys.
 
 use serde::{Deserialize, Serialize};
+use spt_estimate::Candidate;
 use spt_linalg::Side;
-use spt_model::Components;
+use spt_model::{Components, Projection};
 
 /// How a model was fitted.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -26,7 +27,7 @@ pub struct FitRecord {
     /// The number of folds, unless the bandwidth was fixed.
     pub folds: Option<usize>,
     /// The cross-validation curve; empty if the bandwidth was fixed.
-    pub cv: Vec<Score>,
+    pub cv: Vec<Candidate>,
     /// What making the estimate positive semi-definite changed; `None` for a raw estimate.
     pub projection: Option<Projection>,
     /// For rows and columns, what plain partial tracing gave on the same data, if that was asked for.
@@ -48,6 +49,7 @@ pub struct Leading {
 
 impl Leading {
     /// For the rows and for the columns.
+    #[doc(hidden)]
     pub fn both(components: &Components) -> [Self; 2] {
         Side::BOTH.map(|side| Self {
             shares: components.shares(side).into_iter().take(2).collect(),
@@ -58,42 +60,5 @@ impl Leading {
                 .map(|vector| vector.iter().copied().collect())
                 .collect(),
         })
-    }
-}
-
-/// One point of a cross-validation curve.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Score {
-    /// `d`.
-    pub bandwidth: usize,
-    /// Lower is better.
-    pub score: f64,
-}
-
-/// The stored form of [`spt_model::Clipped`], with the same fields.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "they are those of `Clipped`")]
-pub struct Projection {
-    pub eigenvalues: [usize; 2],
-    pub eigenvalue_share: [f64; 2],
-    pub variances: usize,
-    pub band_change: f64,
-    pub total_change: f64,
-}
-
-impl From<spt_model::Clipped> for Projection {
-    fn from(clipped: spt_model::Clipped) -> Self {
-        let spt_model::Clipped {
-            eigenvalues,
-            eigenvalue_share,
-            variances,
-            band_change,
-            total_change,
-            ..
-        } = clipped;
-        Self { eigenvalues, eigenvalue_share, variances, band_change, total_change }
     }
 }

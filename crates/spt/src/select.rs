@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use spt_estimate::{Scores, Sums};
+use spt_estimate::{CandidateScores, Sums};
 use spt_linalg::Surfaces;
 use spt_model::Model;
 use spt_solve::{HeldOut, Pattern, RidgeCurve};
@@ -25,7 +25,7 @@ impl ByPrediction {
         Self { pattern, surfaces: OnceLock::new() }
     }
 
-    pub fn scores(&self, sums: &Sums<'_>, bandwidths: &[usize]) -> Result<Scores, Error> {
+    pub fn scores(&self, sums: &Sums<'_>, bandwidths: &[usize]) -> Result<CandidateScores, Error> {
         let (sample, folds) = (sums.sample(), sums.folds());
         let surfaces = match self.surfaces.get() {
             Some(surfaces) => surfaces,

@@ -2,8 +2,9 @@ use std::fmt::{self, Formatter};
 
 use serde::{Serialize, Serializer};
 use spt_linalg::Side;
+use spt_model::Projection;
 
-use crate::{Error, FitRecord, Fitted, Projection};
+use crate::{Error, FitRecord, Fitted};
 
 /// A model in brief: as text through `Display`, and as JSON with these keys and the record's.
 #[derive(Clone, Debug, Serialize)]
@@ -66,7 +67,7 @@ impl Summary {
         Ok(Self {
             grid: Side::BOTH.map(|side| model.grid().size(side)),
             fit: FitRecord { plain: None, ..fit },
-            log: model.is_logarithmic(),
+            log: model.is_log(),
             total_variance,
             band_share: if total_variance == 0.0 { 0.0 } else { banded / total_variance },
             components_90: covariance.components()?.needed_for(0.9),

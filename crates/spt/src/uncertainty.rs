@@ -55,7 +55,7 @@ impl<'a> Uncertainty<'a> {
         Ok(errors)
     }
 
-    pub fn deviations(&self, surfaces: SurfacesRef<'_>, draws: usize) -> Result<Surfaces, Error> {
+    pub fn sd(&self, surfaces: SurfacesRef<'_>, draws: usize) -> Result<Surfaces, Error> {
         let cells = self.model.grid().cells();
         let mut all = Surfaces::zeros(surfaces.grid(), surfaces.count())?;
         let mut first_with = HashMap::<Vec<bool>, usize>::new();
@@ -81,7 +81,7 @@ impl<'a> Uncertainty<'a> {
             deviations[cell] = f64::NAN;
         }
         if wanted.len() <= draws {
-            let exact = self.predictor.deviations(pattern, &wanted)?;
+            let exact = self.predictor.sd(pattern, &wanted)?;
             wanted.iter().zip(exact).for_each(|(&cell, deviation)| deviations[cell] = deviation);
             return Ok(());
         }

@@ -47,7 +47,7 @@ fn to_tolerance(setting: &Setting, seed: u64) -> Result<Measures> {
     let options = SolveOptions::new().ridge(RIDGE);
     let (default, adi) = (
         options.prepare(&estimate)?,
-        options.algorithm(Algorithm::Adi).prepare(&estimate)?.solve(y.view())?,
+        options.solver(Algorithm::Adi).prepare(&estimate)?.solve(y.view())?,
     );
     let (image, hardest) = (default.solve(y.view())?, default.solve(white.view())?);
     Ok(measures([

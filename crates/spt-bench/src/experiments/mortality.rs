@@ -58,7 +58,8 @@ pub fn run(context: &Context, section: &mut Section<'_>) -> Result<()> {
         eprintln!("mortality: {HOW_TO_GET}");
         section.page.warning(HOW_TO_GET);
     }
-    let fit = |estimator| Fit::new(estimator).axes(rows.clone(), columns.clone()).run(&surfaces);
+    let fit =
+        |estimator| Fit::new(estimator).with_axes(rows.clone(), columns.clone()).run(&surfaces);
     let (shifted, plain) = (fit(fixed(1).band(BandKind::Diagonal))?, fit(fixed(0))?);
     let search = fit(Estimator::new().band(BandKind::General).max_bandwidth(5))?.summary()?;
 

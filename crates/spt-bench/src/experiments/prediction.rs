@@ -65,9 +65,9 @@ fn trial(surfaces: &Surfaces, pattern: &str, seed: u64) -> Result<Measures> {
     let count = if pattern == "scatter" { 3 } else { hidden.count() };
     let intervals = Predict::new()
         .ridge(Ridge::Fixed(chosen.ridge))
-        .deviations(true)
+        .sd(true)
         .run(&model, hidden.view().slice(0..count))?;
-    let deviations = intervals.deviations.map(Surfaces::into_values).unwrap_or_default();
+    let deviations = intervals.sd.map(Surfaces::into_values).unwrap_or_default();
     let judged = gaps.iter().filter(|&&k| k < deviations.len());
     let covered = judged
         .clone()

@@ -151,7 +151,7 @@ impl Arguments {
         let estimator =
             Estimator::new().method(self.method).band(self.band).bandwidth(self.bandwidth);
         let estimator =
-            estimator.folds(self.folds as usize).criterion(criterion).penalty(self.penalty);
+            estimator.folds(self.folds as usize).select(criterion).penalty(self.penalty);
         Ok(self.max_bandwidth.into_iter().fold(estimator, Estimator::max_bandwidth))
     }
 }

@@ -74,7 +74,7 @@ impl Arguments {
 
         let mut labels = json!({ "rows": model.axis(Side::Rows).labels(), "columns": model.axis(Side::Columns).labels() });
         if !self.data.is_empty() {
-            let data = self.choice.open_for(&model, &self.data, model.is_logarithmic())?;
+            let data = self.choice.open_for(&model, &self.data, model.is_log())?;
             let surfaces = data.load()?;
             labels["surfaces"] = json!(data.surface_axis().labels());
             let scores = Predict::new().monitor(monitor.clone()).scores(

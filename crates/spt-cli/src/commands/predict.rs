@@ -45,11 +45,9 @@ impl Arguments {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
         files::check([&self.output].into_iter().chain(&self.sd), [&self.model, &self.x])?;
         let model = input::model(&self.model)?.model;
-        let data =
-            self.choice.open_for(&model, std::slice::from_ref(&self.x), model.is_logarithmic())?;
+        let data = self.choice.open_for(&model, std::slice::from_ref(&self.x), model.is_log())?;
         let x = data.load()?;
-        let options =
-            Predict::new().ridge(self.ridge).denoise(self.denoise).deviations(self.sd.is_some());
+        let options = Predict::new().ridge(self.ridge).denoise(self.denoise).sd(self.sd.is_some());
         let options = options.draws(self.draws).seed(self.seed).monitor(monitor.clone());
 
         let start = Instant::now();
@@ -57,7 +55,7 @@ impl Arguments {
         let seconds = start.elapsed().as_secs_f64();
 
         let frame = Frame::like(&data, &model);
-        let deviations = prediction.deviations.iter().map(|deviations| ("sd", deviations));
+        let deviations = prediction.sd.iter().map(|deviations| ("sd", deviations));
         let columns: Vec<_> =
             [("value", &prediction.surfaces)].into_iter().chain(deviations).collect();
         files::write(&[

@@ -55,8 +55,7 @@ impl Arguments {
             SolverName::Pcg => (Algorithm::Pcg, "pcg"),
             SolverName::Adi => (Algorithm::Adi, "adi"),
         };
-        let options =
-            SolveOptions::new().ridge(self.ridge).algorithm(algorithm).tolerance(self.tol);
+        let options = SolveOptions::new().ridge(self.ridge).solver(algorithm).tolerance(self.tol);
         let options = options.max_iterations(self.max_iterations).monitor(monitor.clone());
 
         let start = Instant::now();

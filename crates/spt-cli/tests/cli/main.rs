@@ -1,7 +1,12 @@
 //! The binary, run as a user would.
 
+mod combinations;
 mod errors;
 mod fitting;
+mod interface;
+#[cfg(target_os = "linux")]
+mod interruptions;
 mod labelled;
+mod manual;
 mod sandbox;
 mod solving;

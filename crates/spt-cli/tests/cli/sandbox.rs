@@ -5,7 +5,7 @@ use std::{
 };
 
 use serde_json::Value;
-use spt::{Dataset, Selection, Surfaces};
+use spt::{Dataset, Fitted, Selection, Surfaces};
 
 /// A folder to run `spt` in, with a copy of the data sets.
 pub struct Sandbox(tempfile::TempDir);
@@ -55,7 +55,7 @@ impl Sandbox {
 
     /// Each command with its message. All must fail with `status`, print no result and leave no file.
     pub fn refusals(&self, status: i32, lines: &[&str]) -> String {
-        let files = || fs::read_dir(self.0.path()).unwrap().count();
+        let files = || self.files();
         let one = |line: &&str| {
             let (before, output) = (files(), self.run(line));
             assert_eq!(
@@ -71,6 +71,15 @@ impl Sandbox {
     pub fn write(&self, name: &str, shape: &[usize], value: impl Fn(usize) -> f64) {
         let values: Vec<f64> = (0..shape.iter().product()).map(value).collect();
         spt::io::write_npy(&self.path(name), shape, &values).unwrap();
+    }
+
+    pub fn model(&self, name: &str) -> Fitted {
+        Fitted::load(self.path(name)).unwrap()
+    }
+
+    /// The number of files, hidden ones included.
+    pub fn files(&self) -> usize {
+        fs::read_dir(self.0.path()).unwrap().count()
     }
 
     pub fn read(&self, name: &str) -> (Vec<usize>, Surfaces) {

@@ -37,7 +37,7 @@ fn scores_equal_those_of_refitting_each_fold() {
             let estimator = Estimator::new()
                 .band(kind)
                 .folds(folds)
-                .criterion(criterion)
+                .select(criterion)
                 .max_bandwidth(grid.shorter_side() - 1);
             let estimate = estimator.fit(&surfaces).unwrap();
             let curve = estimate.cv.unwrap().curve;

@@ -73,8 +73,7 @@ fn scores_compare_each_surfaces_observed_pairs() {
         .iter()
         .flat_map(|kind| [(kind, Criterion::Fit), (kind, Criterion::OffDiagonal)])
     {
-        let estimator =
-            Estimator::new().band(kind).folds(folds).criterion(criterion).max_bandwidth(3);
+        let estimator = Estimator::new().band(kind).folds(folds).select(criterion).max_bandwidth(3);
         for point in estimator.fit(&Scattered(&surfaces, 9)).unwrap().cv.unwrap().curve {
             let (d, sums) =
                 (point.bandwidth, Sums::gather(&sample, kind, &[point.bandwidth], folds).unwrap());

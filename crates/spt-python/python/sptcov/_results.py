@@ -19,7 +19,7 @@ def warn(messages: Iterable[str], depth: int = 3) -> None:
 class Prediction:
     """Predicted surfaces, each cell's standard deviation, and the ridge behind both."""
 
-    values: Any
+    surfaces: Any
     sd: Any
     ridge: float
 

@@ -91,11 +91,11 @@ fn intervals_cover_under_the_true_model() {
         let hidden = hide(&whole, pattern, 1);
         let prediction = Predict::new()
             .denoise(denoise)
-            .deviations(true)
+            .sd(true)
             .draws(draws)
             .run(&model, hidden.view())
             .unwrap();
-        let deviations = prediction.deviations.unwrap();
+        let deviations = prediction.sd.unwrap();
         let cells = (0..truth.values().len()).filter(|&k| denoise || hidden.values()[k].is_nan());
         let covered = |&k: &usize| {
             (prediction.surfaces.values()[k] - truth.values()[k]).abs()
@@ -117,10 +117,10 @@ fn conditional_draws_keep_the_observations_and_spread_as_predicted() {
         Pattern::Trailing,
         0,
     );
-    let options = Predict::new().ridge(Ridge::Fixed(0.0)).deviations(true);
+    let options = Predict::new().ridge(Ridge::Fixed(0.0)).sd(true);
     let (exact, draws) = (
         options.run(&model, hidden.view()).unwrap(),
-        options.conditional_draws(&model, hidden.values(), 2000).unwrap(),
+        options.sample_given(&model, hidden.values(), 2000).unwrap(),
     );
     assert!(draws.view().iter().all(|draw| draw[..96] == hidden.values()[..96]));
     let spread = |c: usize| {
@@ -132,9 +132,5 @@ fn conditional_draws_keep_the_observations_and_spread_as_predicted() {
             / 2000.0)
             .sqrt()
     };
-    assert_close(
-        &(0..120).map(spread).collect::<Vec<_>>(),
-        exact.deviations.unwrap().values(),
-        0.06,
-    );
+    assert_close(&(0..120).map(spread).collect::<Vec<_>>(), exact.sd.unwrap().values(), 0.06);
 }

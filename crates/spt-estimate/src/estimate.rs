@@ -1,0 +1,43 @@
+use spt_model::{BandKind, Covariance};
+
+use crate::{Candidate, Criterion, Method};
+
+/// A raw estimate, and how its bandwidth came about.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The mean surface, row by row.
+    pub mean: Vec<f64>,
+    /// The covariance, which need not be positive semi-definite.
+    pub covariance: Covariance,
+    /// The estimator.
+    pub method: Method,
+    /// The rounds that an iterative method took; else 0.
+    pub rounds: usize,
+    /// Whether it ended by its own rule, and not at its limit of rounds.
+    pub converged: bool,
+    /// The kind of band that was asked for, even if `d = 0`.
+    pub band: BandKind,
+    /// `d`.
+    pub bandwidth: usize,
+    /// The search for `d`, unless it was fixed.
+    pub cv: Option<CrossValidation>,
+    /// The number of NaN values in the data.
+    pub missing: usize,
+}
+
+/// How the bandwidth was chosen.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CrossValidation {
+    /// What was compared.
+    pub select: Criterion,
+    /// The number of folds used.
+    pub folds: usize,
+    /// The end of the range searched.
+    pub largest: usize,
+    /// The scores, by rising bandwidth.
+    pub curve: Vec<Candidate>,
+    /// The candidates that could not be scored.
+    pub skipped: Vec<usize>,
+}
