@@ -13,6 +13,8 @@ use resample::Resampler;
 
 /// Replicates that share one product with the data.
 const BATCH: usize = 24;
+/// Both tests hold only as `N` grows; below this they get a warning.
+const FEW_SURFACES: usize = 20;
 
 /// The options of a test.
 ///
@@ -44,6 +46,8 @@ pub struct Verdict {
     pub replicates: usize,
     /// The replicates that could not be fitted. They count as exceeding the statistic.
     pub degenerate: usize,
+    /// What the user should know, in whole sentences.
+    pub warnings: Vec<String>,
 }
 
 impl GoodnessOfFit {
@@ -131,6 +135,7 @@ impl GoodnessOfFit {
             components: resampler.counts,
             replicates: self.replicates,
             degenerate,
+            warnings: warnings(count, degenerate),
         })
     }
 
@@ -159,6 +164,7 @@ impl GoodnessOfFit {
             components: counts,
             replicates: 0,
             degenerate: 0,
+            warnings: warnings(surfaces.count(), 0),
         })
     }
 
@@ -175,6 +181,20 @@ impl GoodnessOfFit {
             cache_bytes,
         )
     }
+}
+
+fn warnings(surfaces: usize, degenerate: usize) -> Vec<String> {
+    let few = format!(
+        "The test holds for large samples, so with {surfaces} surfaces its p-value means little."
+    );
+    let unfitted = format!(
+        "{degenerate} resamples could not be fitted, and count in favour of the hypothesis."
+    );
+    (surfaces < FEW_SURFACES)
+        .then_some(few)
+        .into_iter()
+        .chain((degenerate > 0).then_some(unfitted))
+        .collect()
 }
 
 /// `L^-1/2`, where `T` has the covariance `L (x) M`.

@@ -18,13 +18,11 @@ pub struct Options {
     threads: Option<usize>,
 }
 
-/// The statistic, the p-value, the components, the replicates, and those of them that were degenerate.
+/// The statistic, the p-value, the components, the replicates and the warnings.
+type Parts = (f64, f64, [usize; 2], usize, Vec<String>);
+
 #[pyfunction]
-pub fn test(
-    py: Python<'_>,
-    x: Stack<'_>,
-    options: Options,
-) -> PyResult<(f64, f64, [usize; 2], usize, usize)> {
+pub fn test(py: Python<'_>, x: Stack<'_>, options: Options) -> PyResult<Parts> {
     let test = GoodnessOfFit::new(options.bandwidth).band(options.band.parse().map_err(raise)?);
     let test = options
         .components
@@ -38,6 +36,6 @@ pub fn test(
         verdict.p_value,
         verdict.components,
         verdict.replicates,
-        verdict.degenerate,
+        verdict.warnings,
     ))
 }

@@ -90,13 +90,6 @@ impl Arguments {
             "replicates": verdict.replicates,
             "seconds": { "compute": seconds },
         });
-        let mut report = Report { text, json, warnings: data.warnings() };
-        if verdict.degenerate > 0 {
-            report.warnings.push(format!(
-                "{} resamples could not be fitted, and count in favour of the hypothesis.",
-                verdict.degenerate
-            ));
-        }
-        Ok(report)
+        Ok(Report { text, json, warnings: [data.warnings(), verdict.warnings].concat() })
     }
 }

@@ -40,8 +40,8 @@ impl Refusals {
         output.status.success()
     }
 
-    /// Fits `data.npy` in each way, and uses each model.
-    fn try_all(&mut self, sandbox: &Sandbox, name: &str) {
+    /// Fits `data.npy` with each band and each of the `methods`, and uses each model.
+    fn try_all(&mut self, sandbox: &Sandbox, name: &str, methods: &[Method]) {
         let (shape, data) = sandbox.read("data.npy");
         let value =
             |k: usize| data.values().iter().copied().skip(k).find(|x| !x.is_nan()).unwrap_or(0.0);
@@ -52,7 +52,7 @@ impl Refusals {
                 let line = format!("test data.npy --band {band} --bandwidth {d} --replicates 5");
                 self.succeeds(sandbox, &format!("{name} {band} {d}"), &line);
             }
-            for method in Method::ALL {
+            for method in methods {
                 let case = format!("{name} {band} {method}");
                 let fit = format!(
                     "fit data.npy --band {band} --method {method} -o m.npz --report m.html"
@@ -108,9 +108,9 @@ fn corner(sandbox: &Sandbox, set: &str, shape: [usize; 3], hidden: fn(usize) -> 
 fn on_real_data_with_and_without_gaps() {
     let (sandbox, mut refusals) = (Sandbox::new(), Refusals::default());
     corner(&sandbox, "pullovers.npy", [400, 12, 14], |_| false);
-    refusals.try_all(&sandbox, "complete");
+    refusals.try_all(&sandbox, "complete", Method::ALL);
     corner(&sandbox, "pullovers.npy", [400, 12, 14], |k| k % 11 == 0 || k % 168 == 20);
-    refusals.try_all(&sandbox, "gaps");
+    refusals.try_all(&sandbox, "gaps", Method::ALL);
     assert_snapshot!(refusals.text());
 }
 
@@ -119,15 +119,29 @@ fn on_few_surfaces_and_a_tiny_grid() {
     let (sandbox, mut refusals) = (Sandbox::new(), Refusals::default());
     for (name, shape) in [("N=2", [2, 8, 9]), ("N=3", [3, 8, 9]), ("2x2", [50, 2, 2])] {
         corner(&sandbox, "death-rates.npy", shape, |_| false);
-        refusals.try_all(&sandbox, name);
+        refusals.try_all(&sandbox, name, Method::ALL);
     }
     assert_snapshot!(refusals.text());
+}
+
+#[test]
+fn a_test_on_few_surfaces_warns() {
+    let sandbox = Sandbox::new();
+    corner(&sandbox, "death-rates.npy", [3, 8, 9], |_| false);
+    for flags in ["--bandwidth 0 --asymptotic", "--bandwidth 1"] {
+        assert!(
+            sandbox
+                .text(&format!("test data.npy {flags}"))
+                .contains("with 3 surfaces its p-value means little")
+        );
+    }
 }
 
 #[test]
 fn on_a_long_thin_grid() {
     let (sandbox, mut refusals) = (Sandbox::new(), Refusals::default());
     corner(&sandbox, "sea-temperature.npy", [12, 3, 500], |_| false);
-    refusals.try_all(&sandbox, "3x500");
+    // Each run decomposes a factor of 500 x 500, so only the method that does the most is tried.
+    refusals.try_all(&sandbox, "3x500", &[Method::Refined]);
     assert_snapshot!(refusals.text());
 }

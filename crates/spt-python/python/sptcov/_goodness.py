@@ -46,11 +46,8 @@ def test(
         "threads": None if threads is None else whole("threads", threads, 1),
     }
     values = on_scale(_labels.arranged(x, axes), log, "error")
-    statistic, p_value, (rows, columns), done, degenerate = _native.test(values, options)
-    if degenerate:
-        warn(
-            [f"{degenerate} resamples could not be fitted, and count in favour of the hypothesis."]
-        )
+    statistic, p_value, (rows, columns), done, warnings = _native.test(values, options)
+    warn(warnings)
     return Verdict(statistic, p_value, (rows, columns), done)
 
 
