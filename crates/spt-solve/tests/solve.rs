@@ -1,6 +1,10 @@
 //! The solvers and the predictor against dense solves.
 
-use spt_linalg::{Grid, Monitor, Operator, Separable, Surfaces, dense, faer::Mat, vector};
+use spt_linalg::{
+    Grid, Monitor, Operator, Separable, Surfaces, dense,
+    faer::{self, Mat},
+    vector,
+};
 use spt_model::{Covariance, Model};
 use spt_solve::{Algorithm, Error, Predictor, Schedule, SolveOptions, Target};
 use spt_testkit::*;
@@ -70,36 +74,37 @@ fn grids_beyond_the_kept_eigenpairs_are_solved() {
 }
 
 #[test]
-fn the_authors_schedule_is_the_papers_sweep() {
+fn both_schedules_are_the_papers_sweep() {
     let (mut case, grid) = (Case::new(2), Grid::new(4, 5).unwrap());
     let (covariance, y) = (case.covariances(grid, 0.05).remove(2), case.normals(20));
-    let sweeps = SolveOptions::new()
-        .ridge(1e-5)
-        .prepare(&covariance)
-        .unwrap()
-        .sweep(&y, Schedule::Authors)
-        .unwrap();
+    let solver = SolveOptions::new().ridge(1e-5).prepare(&covariance).unwrap();
     let (a, b) = (separable_twin(covariance.separable()), band_twin(covariance.band(), grid));
-    let (mut x, mut rho) = (vec![0.0; 20], 1e-3_f64);
-    for _ in 0..sweeps.iterations {
-        let half = |own: &Mat<f64>, other: &Mat<f64>, x: &[f64]| {
-            let right: Vec<f64> = times(other.as_ref(), x)
-                .iter()
-                .zip(x)
-                .zip(&y)
-                .map(|((image, x), y)| y - image + rho * x)
-                .collect();
-            dense_solve(own + Mat::<f64>::identity(20, 20) * (rho + 1e-5), &right)
-        };
-        let next = half(&b, &a, &half(&a, &b, &x));
-        rho = rho.min(
-            next.iter().zip(&x).map(|(new, old)| (new - old).powi(2)).sum::<f64>()
-                / vector::dot(&x, &x),
-        );
-        x = next;
+    let [of_a, of_b] = [&a, &b].map(|part| {
+        let eigenvalues = part.self_adjoint_eigenvalues(faer::Side::Lower).unwrap();
+        eigenvalues[0] * eigenvalues[19]
+    });
+    let half = |own: &Mat<f64>, other: &Mat<f64>, rho: f64, x: &[f64]| {
+        let right: Vec<f64> = times(other.as_ref(), x)
+            .iter()
+            .zip(x)
+            .zip(&y)
+            .map(|((image, x), y)| y - image + rho * x)
+            .collect();
+        dense_solve(own + Mat::<f64>::identity(20, 20) * (rho + 1e-5), &right)
+    };
+    for (schedule, mut rho, power) in
+        [(Schedule::Authors, 1e-3, 2), (Schedule::Printed, of_a.max(of_b).sqrt() + 1e-6, 1)]
+    {
+        let (sweeps, mut x) = (solver.sweep(&y, schedule).unwrap(), vec![0.0; 20]);
+        for _ in 0..sweeps.iterations {
+            let next = half(&b, &a, rho, &half(&a, &b, rho, &x));
+            let step: Vec<f64> = next.iter().zip(&x).map(|(new, old)| new - old).collect();
+            rho = rho.min((vector::norm(&step) / vector::norm(&x)).powi(power));
+            x = next;
+        }
+        assert!(sweeps.iterations > 2);
+        assert_close(&sweeps.iterate, &x, 1e-7);
     }
-    assert!(sweeps.iterations > 2);
-    assert_close(&sweeps.iterate, &x, 1e-7);
 }
 
 #[test]

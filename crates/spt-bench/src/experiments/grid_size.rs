@@ -50,7 +50,10 @@ fn to_tolerance(setting: &Setting, seed: u64) -> Result<Measures> {
         options.solver(Algorithm::Adi).prepare(&estimate)?.solve(y.view())?,
     );
     let (image, hardest) = (default.solve(y.view())?, default.solve(white.view())?);
+    let printed = default.sweep(y.values(), Schedule::Printed)?;
     Ok(measures([
+        ("printed ADI", printed.iterations as f64),
+        ("its residual", printed.residual),
         ("default", image.iterations as f64),
         ("default, white Y", hardest.iterations as f64),
         ("accelerated ADI", adi.iterations as f64),
@@ -62,8 +65,8 @@ pub fn run(context: &Context, section: &mut Section<'_>) -> Result<()> {
     section.introduce(
         "The size of the grid",
         "N = 300, tau = 3 and d = K/10. The systems are projected estimates with a ridge of 1e-5, and Y is the image of \
-         white noise. ADI runs by the authors' schedule, which stops by the change between sweeps; the default solver \
-         and accelerated ADI run to a true residual of 1e-8.",
+         white noise. ADI runs by the schedule of the authors' code and by the one that the paper prints, which both stop \
+         by the change between sweeps; the default solver and accelerated ADI run to a true residual of 1e-8.",
     );
     let sizes = |step| (30..=context.pick(90, 210)).step_by(step);
     let setting = |scenario, k: usize| Setting {
@@ -112,6 +115,13 @@ pub fn run(context: &Context, section: &mut Section<'_>) -> Result<()> {
     let solvers = section.study("solvers", &["marginal", "filter", "k"], &cases)?;
     section.table(
         "solvers-means",
-        solvers.wide(&["default", "default, white Y", "accelerated ADI", "worst residual"]),
+        solvers.wide(&[
+            "default",
+            "default, white Y",
+            "accelerated ADI",
+            "worst residual",
+            "printed ADI",
+            "its residual",
+        ]),
     )
 }
