@@ -120,7 +120,10 @@ def test_errors_and_warnings_are_pythons(x, model, tmp_path):
         sptcov.fit(x, max_bandwidth=1)
 
 
-def test_ctrl_c_stops_long_work_while_other_threads_run(x):
+def test_ctrl_c_stops_long_work_while_other_threads_run(x, request):
+    # A shell's background job starts with the signal ignored, and Python then sets no handler.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     # Without the GIL released the timer could not fire, and this would run for days.
     timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
     with pytest.raises(KeyboardInterrupt):
