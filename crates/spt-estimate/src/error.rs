@@ -18,7 +18,7 @@ pub enum Error {
     )]
     SourceChanged { promised: usize, found: usize },
     #[error(
-        "all surfaces are equal to their mean, up to rounding, so there is no covariance to estimate; check that the right values were chosen"
+        "all surfaces are equal to their mean, up to rounding, so there is no covariance to estimate; check that the right values were chosen, and that fill values are marked as gaps"
     )]
     Constant,
     #[error(
@@ -64,7 +64,11 @@ pub enum Error {
     )]
     AllMissing,
     #[error(
-        "{} too little overlap to estimate the separable part at bandwidth {bandwidth}; crop the grid, or use a smaller bandwidth",
+        "the given mean has a gap at row {row}, column {column} (counting from 0), where the surfaces have values"
+    )]
+    GapInMean { row: usize, column: usize },
+    #[error(
+        "{} too little overlap to estimate the separable part at bandwidth {bandwidth}; mark the few cells there as missing, crop the grid, or use a smaller bandwidth",
         if first == second { format!("{side} {first} (counting from 0) has") } else { format!("{side}s {first} and {second} (counting from 0) have") }
     )]
     NoOverlap { side: spt_linalg::Side, first: usize, second: usize, bandwidth: usize },

@@ -106,7 +106,8 @@ impl Estimator {
         Self { penalty, ..self }
     }
 
-    /// A known mean surface, row by row, in place of the data's.
+    /// A known mean surface, row by row, in place of the data's. It may be NaN where no surface is
+    /// observed.
     pub fn mean(self, mean: Vec<f64>) -> Self {
         Self { mean: Some(mean), ..self }
     }

@@ -19,7 +19,8 @@ pub struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    /// Reads `data` once. The mean is that of the data, unless one is `given`.
+    /// Reads `data` once. The mean is that of the data, unless one is `given`, which may have NaN
+    /// only where no surface is observed.
     pub fn new(
         data: &'a dyn Data,
         given: Option<&[f64]>,
@@ -36,7 +37,7 @@ impl<'a> Sample<'a> {
                     spt_linalg::Error::WrongLength { what, expected, found: mean.len() }.into()
                 );
             }
-            if !mean.iter().all(|value| value.is_finite()) {
+            if mean.iter().any(|value| value.is_infinite()) {
                 return Err(spt_linalg::Error::NotFinite { what }.into());
             }
         }
@@ -45,10 +46,13 @@ impl<'a> Sample<'a> {
         let observed = totals.iter().zip(gaps).map(|(total, gaps)| total / (count as f64 - gaps));
         let mut mean: Vec<f64> = observed.collect();
         if let Some(given) = given {
-            mean.iter_mut()
-                .zip(given)
-                .filter(|(own, _)| !own.is_nan())
-                .for_each(|(own, given)| *own = *given);
+            for (cell, own) in mean.iter_mut().enumerate().filter(|(_, own)| !own.is_nan()) {
+                if given[cell].is_nan() {
+                    let (row, column) = (cell / grid.columns(), cell % grid.columns());
+                    return Err(Error::GapInMean { row, column });
+                }
+                *own = given[cell];
+            }
         }
         let sample = Self {
             data,

@@ -1,4 +1,4 @@
-use spt_linalg::{Grid, Side, Surfaces, SurfacesRef, vector};
+use spt_linalg::{Grid, Operator, Side, Surfaces, SurfacesRef, vector};
 
 use crate::{Axis, Covariance, Error};
 
@@ -101,6 +101,25 @@ impl Model {
             vector::add_scaled(surface, -1.0, &self.mean);
         }
         Ok(centred)
+    }
+
+    /// `(C + ridge I) X` for each surface, among the cells that the model observed. The others are
+    /// ignored in `x`, and NaN in the result. Costs `2 K1 K2 (K1 + K2)` flops a surface, plus the band's.
+    pub fn apply(&self, x: SurfacesRef<'_>, ridge: f64) -> Result<Surfaces, Error> {
+        let operator = self.covariance.operator(ridge)?;
+        if !self.mean.iter().any(|mean| mean.is_nan()) {
+            return Ok(operator.apply(x)?);
+        }
+        let x = self.fill_unobserved(x.to_owned(), 0.0)?;
+        self.fill_unobserved(operator.apply(x.view())?, f64::NAN)
+    }
+
+    /// `surfaces`, with `value` in the cells that the model never observed.
+    pub fn fill_unobserved(&self, mut surfaces: Surfaces, value: f64) -> Result<Surfaces, Error> {
+        self.grid().ensure_same(surfaces.grid())?;
+        let cells = surfaces.values_mut().iter_mut().zip(self.mean.iter().cycle());
+        cells.filter(|(_, mean)| mean.is_nan()).for_each(|(cell, _)| *cell = value);
+        Ok(surfaces)
     }
 }
 

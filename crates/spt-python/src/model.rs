@@ -4,7 +4,7 @@ use pyo3::{
     prelude::*,
     types::{PyBytes, PyDict},
 };
-use spt::{Algorithm, Fitted, Operator, Predict, Ridge, Side, SolveOptions, sim::Sampler};
+use spt::{Algorithm, Fitted, Predict, Ridge, Side, SolveOptions, sim::Sampler};
 
 use crate::{
     convert::{self, Array, Error, Stack, named, raise},
@@ -84,6 +84,10 @@ impl Handle {
         Side::BOTH.map(|side| self.0.model.axis(side)).map(|axis| (axis.name(), axis.labels()))
     }
 
+    fn is_log(&self) -> bool {
+        self.0.model.is_log()
+    }
+
     fn mean<'py>(&self, py: Python<'py>) -> Array<'py> {
         convert::matrix(py, self.0.model.grid().matrix(self.0.model.mean()))
     }
@@ -106,10 +110,7 @@ impl Handle {
 
     fn apply<'py>(&self, py: Python<'py>, x: Stack<'py>, ridge: f64) -> Array<'py> {
         let x = convert::surfaces(&x)?;
-        convert::stack(
-            py,
-            watched(py, None, |_| Ok(self.0.model.covariance().operator(ridge)?.apply(x)?))?,
-        )
+        convert::stack(py, watched(py, None, |_| Ok(self.0.model.apply(x, ridge)?))?)
     }
 
     fn solve<'py>(
@@ -133,7 +134,7 @@ impl Handle {
         convert::stack(
             py,
             watched(py, None, |monitor| {
-                Ok(options.monitor(monitor).prepare(self.0.model.covariance())?.solve(y)?.x)
+                Ok(options.monitor(monitor).prepare_model(&self.0.model)?.solve(y)?.x)
             })?,
         )
     }
@@ -188,6 +189,7 @@ impl Handle {
         py: Python<'py>,
         counts: Option<[usize; 2]>,
         x: Option<Stack<'py>>,
+        options: Predicting,
     ) -> PyResult<Bound<'py, PyDict>> {
         let (model, result) = (&self.0.model, PyDict::new(py));
         let components = watched(py, None, |_| Ok(model.covariance().components()?))?;
@@ -205,7 +207,7 @@ impl Handle {
         }
         if let Some(x) = x.as_ref().map(convert::surfaces).transpose()? {
             let scores = watched(py, None, |monitor| {
-                Predict::new().monitor(monitor).scores(model, &components, x, counts)
+                options.options().monitor(monitor).scores(model, &components, x, counts)
             })?;
             result.set_item("scores", convert::stack(py, scores)?)?;
         }

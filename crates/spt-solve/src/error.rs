@@ -27,6 +27,10 @@ pub enum Error {
     BadTolerance { tolerance: f64 },
     #[error("the covariance is zero, so it predicts nothing")]
     ZeroCovariance,
+    #[error(
+        "ADI needs the whole grid, and the model never observed some cells; use the solver pcg"
+    )]
+    AdiNeedsAllCells,
 }
 
 /// An error unless the iteration converged. `variance` is the mean over the cells.

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use spt_linalg::{Monitor, Operator, Surfaces, SurfacesRef, vector};
-use spt_model::Covariance;
+use spt_model::{Covariance, Model};
 use spt_toeplitz::Limits;
 
 use crate::{
@@ -93,9 +93,22 @@ impl SolveOptions {
         Ok(Solver {
             prepared,
             adi,
+            restriction: None,
             limits: Limits::new(self.tolerance, self.max_iterations),
             monitor: self.monitor.clone(),
         })
+    }
+
+    /// [`SolveOptions::prepare`] for the inverse of [`Model::apply`]: cells that `model` never observed
+    /// take no part, are ignored in the right-hand sides, and are NaN in the solutions.
+    pub fn prepare_model<'a>(&self, model: &'a Model) -> Result<Solver<'a>, Error> {
+        let observed: Vec<f64> =
+            model.mean().iter().map(|mean| f64::from(!mean.is_nan())).collect();
+        let restriction = observed.contains(&0.0).then_some((model, observed));
+        if restriction.is_some() && self.algorithm == Algorithm::Adi {
+            return Err(Error::AdiNeedsAllCells);
+        }
+        Ok(Solver { restriction, ..self.prepare(model.covariance())? })
     }
 }
 
@@ -103,6 +116,8 @@ impl SolveOptions {
 pub struct Solver<'a> {
     prepared: Prepared<'a>,
     adi: Option<Adi<'a>>,
+    /// A model that lacks some cells, and 1 for each cell that it has.
+    restriction: Option<(&'a Model, Vec<f64>)>,
     limits: Limits,
     monitor: Monitor,
 }
@@ -124,6 +139,13 @@ pub struct Solution {
 impl Solver<'_> {
     /// Solves for each surface of `y`, in parallel. No step allocates.
     pub fn solve(&self, y: SurfacesRef<'_>) -> Result<Solution, Error> {
+        let Some((model, observed)) = &self.restriction else { return self.solve_among(y, &[]) };
+        let solution =
+            self.solve_among(model.fill_unobserved(y.to_owned(), 0.0)?.view(), observed)?;
+        Ok(Solution { x: model.fill_unobserved(solution.x, f64::NAN)?, ..solution })
+    }
+
+    fn solve_among(&self, y: SurfacesRef<'_>, observed: &[f64]) -> Result<Solution, Error> {
         let (prepared, grid) = (&self.prepared, self.prepared.grid());
         grid.ensure_same(y.grid())?;
         y.refuse(0, |value| !value.is_finite())?;
@@ -143,8 +165,7 @@ impl Solver<'_> {
                 // At unit size no square overflows, whatever the right-hand side's units.
                 let size = vector::max_abs(y.surface(n)).max(f64::MIN_POSITIVE);
                 unit.iter_mut().zip(y.surface(n)).for_each(|(unit, y)| *unit = y / size);
-                let problem =
-                    Problem { y: unit, observed: &[], limits: self.limits, stage: &stage };
+                let problem = Problem { y: unit, observed, limits: self.limits, stage: &stage };
                 let (outcome, inner) = match self.adi.as_ref().zip(sweeps.as_mut()) {
                     Some((adi, sweeps)) => adi.accelerated(prepared, problem, x, sweeps),
                     None => (prepared.solve(problem, x, workspace), 0),
@@ -168,6 +189,9 @@ impl Solver<'_> {
     /// Runs ADI on one surface without acceleration, under one of the paper's own schedules, to study
     /// them. They stop by the change between sweeps, so [`Sweeps::residual`] may be far from zero.
     pub fn sweep(&self, y: &[f64], schedule: Schedule) -> Result<Sweeps, Error> {
+        if self.restriction.is_some() {
+            return Err(Error::AdiNeedsAllCells);
+        }
         let y = SurfacesRef::new(self.prepared.grid(), y)?;
         y.refuse(0, |value| !value.is_finite())?;
         if y.count() != 1 {

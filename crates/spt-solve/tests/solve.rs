@@ -50,6 +50,36 @@ fn both_solvers_equal_the_dense_solve() {
 }
 
 #[test]
+fn cells_that_a_model_never_observed_take_no_part() {
+    for_seeds(6, |case| {
+        let grid = case.grid(2, 7);
+        let sea: Vec<usize> = (0..grid.cells()).filter(|cell| cell % 3 != 1).collect();
+        let at_sea = |values: &[f64]| sea.iter().map(|&cell| values[cell]).collect::<Vec<_>>();
+        let mean = (0..grid.cells()).map(|cell| if sea.contains(&cell) { 5.0 } else { f64::NAN });
+        for covariance in case.covariances(grid, 1.0) {
+            let full = covariance_twin(&covariance, 1e-3);
+            let dense = Mat::from_fn(sea.len(), sea.len(), |i, k| full[(sea[i], sea[k])]);
+            let model = Model::new(mean.clone().collect(), covariance).unwrap();
+            let mut y = stack(case, grid, 2, 1.0);
+            y.values_mut()[1] = f64::NAN;
+            let options = SolveOptions::new().ridge(1e-3).tolerance(1e-11);
+            let x = options.prepare_model(&model).unwrap().solve(y.view()).unwrap().x;
+            let image = model.apply(y.view(), 1e-3).unwrap();
+            for (n, y) in y.view().iter().map(at_sea).enumerate() {
+                let [x, image] = [&x, &image].map(|result| result.view().surface(n));
+                assert_close(&at_sea(x), &dense_solve(dense.clone(), &y), 1e-7);
+                assert_close(&at_sea(image), &times(dense.as_ref(), &y), 1e-12);
+                for result in [x, image] {
+                    assert!(result.iter().zip(model.mean()).all(|(a, b)| a.is_nan() == b.is_nan()));
+                }
+            }
+            let adi = options.solver(Algorithm::Adi).prepare_model(&model);
+            assert!(matches!(adi, Err(Error::AdiNeedsAllCells)));
+        }
+    });
+}
+
+#[test]
 fn grids_beyond_the_kept_eigenpairs_are_solved() {
     let (mut case, grid) = (Case::new(1), Grid::new(40, 33).unwrap());
     let wiener = |size: usize| Mat::from_fn(size, size, |i, k| (1 + i.min(k)) as f64);

@@ -146,7 +146,7 @@ impl Predict {
             warnings.extend(
                 deviations.as_ref().and_then(|deviations| overconfidence(&curve, deviations)),
             );
-            warnings.extend((filled == 0).then(|| "No cell was missing, so nothing was predicted. Mark cells with NaN, or denoise.".into()));
+            warnings.extend((filled == 0).then(|| "Nothing was predicted: no cell that the model knows was missing. Mark cells with NaN, or denoise.".into()));
         }
         let held_out_error = curve.best().map(|(_, error)| error);
         Ok(Prediction {

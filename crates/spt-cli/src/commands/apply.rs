@@ -1,7 +1,6 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
-use spt::Operator;
 
 use crate::{
     failure::{About, Outcome},
@@ -35,7 +34,7 @@ impl Arguments {
         let data = self.choice.open_for(&model, std::slice::from_ref(&self.x), false)?;
         let x = data.load()?;
         let start = Instant::now();
-        let y = model.covariance().operator(self.ridge)?.apply(x.view()).about(self.x.display())?;
+        let y = model.apply(x.view(), self.ridge).about(self.x.display())?;
         let seconds = start.elapsed().as_secs_f64();
         files::write(&[(Some(&self.output), &|out| {
             Frame::like(&data, &model).encode(out, &self.output, &[("value", &y)])

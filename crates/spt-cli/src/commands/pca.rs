@@ -2,7 +2,7 @@ use std::{fmt::Write, path::PathBuf};
 
 use serde_json::json;
 use spt::{
-    Monitor, Predict, Side,
+    Monitor, Predict, Ridge, Side,
     io::{NamedArray, encode_npz},
     linalg::dense,
 };
@@ -24,6 +24,9 @@ pub struct Arguments {
     /// How many components, for rows and for columns [default: enough for 90 % of the variance]
     #[arg(long, value_name = "I,J", value_parser = values::components)]
     components: Option<[usize; 2]>,
+    /// The ridge with which gaps are predicted, as in `spt predict`
+    #[arg(long, value_name = "auto|R", default_value = "auto", value_parser = values::ridge)]
+    ridge: Ridge,
     /// Where to write the eigenvalues, their shares, the eigenvectors and the scores
     #[arg(short, long, value_name = "FILE.npz", value_parser = values::output(&["npz"]))]
     output: Option<PathBuf>,
@@ -77,7 +80,7 @@ impl Arguments {
             let data = self.choice.open_for(&model, &self.data, model.is_log())?;
             let surfaces = data.load()?;
             labels["surfaces"] = json!(data.surface_axis().labels());
-            let scores = Predict::new().monitor(monitor.clone()).scores(
+            let scores = Predict::new().ridge(self.ridge).monitor(monitor.clone()).scores(
                 &model,
                 &components,
                 surfaces.view(),

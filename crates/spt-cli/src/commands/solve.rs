@@ -59,7 +59,7 @@ impl Arguments {
         let options = options.max_iterations(self.max_iterations).monitor(monitor.clone());
 
         let start = Instant::now();
-        let solver = options.prepare(model.covariance()).about(self.model.display())?;
+        let solver = options.prepare_model(&model).about(self.model.display())?;
         let solution = solver.solve(y.view()).about(self.y.display())?;
         let seconds = start.elapsed().as_secs_f64();
 

@@ -135,6 +135,20 @@ fn rows_on_two_sides_of_a_coast_are_still_linked() {
 }
 
 #[test]
+fn a_given_mean_may_lack_only_cells_that_were_never_observed() {
+    let surfaces = with_gaps(&mut Case::new(0), Grid::new(4, 5).unwrap(), 70);
+    let estimator = fixed(BandKind::Stationary, 1);
+    let own = estimator.fit(&surfaces).unwrap();
+    let given = estimator.clone().mean(own.mean.clone()).fit(&surfaces).unwrap();
+    assert!(own.mean[1].is_nan());
+    assert!(given.covariance.relative_distance(&own.covariance).unwrap() < 1e-7);
+    let mut mean = own.mean;
+    mean[7] = f64::NAN;
+    let refused = estimator.mean(mean).fit(&surfaces);
+    assert!(matches!(refused, Err(Error::GapInMean { row: 1, column: 2 })));
+}
+
+#[test]
 fn too_little_overlap_is_named() {
     let complete = Case::new(0).surfaces(Grid::new(5, 6).unwrap(), 40);
     let apart = mapped(
