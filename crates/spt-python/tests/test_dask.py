@@ -76,6 +76,18 @@ def test_a_workers_error_counts_surfaces_from_the_start(client, x):
         sptcov.fit(da.from_array(x, (10, -1, -1)))
 
 
+def test_masks_survive_lazy_arrays_and_lists(x, model):
+    gappy = with_gaps(x)
+    masked = np.ma.array(np.nan_to_num(gappy, nan=1e20), mask=np.isnan(gappy))
+    assert_allclose(model.predict(da.from_array(masked[:2])), model.predict(gappy[:2]))
+    assert_same(sptcov.fit([a.T for a in masked], 3, axes=(0, 2, 1)), sptcov.fit(gappy, 3))
+
+
+def test_a_chunk_must_have_its_declared_length(x):
+    with pytest.raises(sptcov.Error, match="has 5 surfaces, and Dask declared 10"):
+        sptcov.fit(da.from_array(x, (10, -1, -1)).map_blocks(lambda b: b[:5], dtype=float), 1)
+
+
 def test_the_fit_outlives_a_killed_worker(client, x, tmp_path):
     workers = set(client.run(os.getpid).values())
 

@@ -1,9 +1,11 @@
+import pickle
 import re
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
@@ -34,6 +36,64 @@ def test_coordinates_go_in_and_come_out(x, model, tmp_path):
         labelled.predict(data.sortby("depth", ascending=False))
     with pytest.warns(sptcov.SptWarning, match="unevenly spaced"):
         sptcov.fit(data.isel(depth=[0, 1, 2, 3, 9]), 1, axes=("site", "day", "depth"))
+
+
+def test_no_route_skips_the_check_of_coordinates(x):
+    coords = {"lat": np.arange(9.0), "lon": 280 + np.arange(12) / 12}
+    data = xr.DataArray(x, coords, ("time", "lat", "lon"), attrs={"units": "K"})
+    model, flipped = sptcov.fit(data, 3), data[0].sortby("lat", ascending=False)
+    assert_allclose(
+        sptcov.fit([data[0], *data[1:].transpose("time", "lon", "lat")], 3).a1, model.a1
+    )
+    assert_allclose(sptcov.fit(data.T, 3, axes=(2, 1, 0)).a1, model.a1)
+    single = data[0].assign_coords(lon=data.lon.astype("f4"))
+    assert model.denoise(single).attrs == {"units": "K"}
+    for call, message in [
+        (lambda: sptcov.fit([data[1], flipped], 1), "not on one grid"),
+        (lambda: model.denoise([flipped]), "have 8 in place of 0"),
+        (lambda: model.apply(data.assign_coords(lon=data.lon + 0.01)), "280.01 in place of 280"),
+        (lambda: model.apply(data[0].rename(lon="x").T), "must end in"),
+    ]:
+        with pytest.raises(sptcov.Error, match=message):
+            call()
+
+
+def test_land_takes_no_part_in_products_and_solves(x):
+    x = x.copy()
+    x[:, :2, :3] = np.nan
+    model, sea = sptcov.fit(x, 3), ~np.isnan(x[0])
+    dense = pickle.loads(pickle.dumps(model.as_linear_operator(0.01))) @ np.eye(sea.size)
+    assert not dense[~sea.ravel()].any()
+    solution = model.solve(x[0], 0.01)
+    expected = np.linalg.solve(dense[np.ix_(sea.ravel(), sea.ravel())], x[0][sea])
+    assert_allclose(solution[sea], expected, atol=1e-6)
+    assert_allclose(model.apply(solution, 0.01), x[0], atol=1e-7)
+
+
+def test_the_transformers_rows_do_not_depend_on_each_other(x):
+    transformer, gappy = SurfacePCA((2, 2), bandwidth=3).fit(x), x[:4].copy()
+    gappy[1:, 6:] = np.nan
+    one_by_one = [transformer.transform(surface[None])[0] for surface in gappy]
+    assert_allclose(transformer.transform(gappy), one_by_one)
+    filled = transformer.model_.predict(gappy, 0.5)
+    assert_allclose(
+        transformer.set_params(ridge=0.5).transform(gappy), transformer.transform(filled)
+    )
+
+
+def test_the_transformer_checks_the_names_of_columns(x):
+    table = pd.DataFrame(x.reshape(120, -1)).add_prefix("cell")
+    transformer = SurfacePCA(grid=(9, 12), bandwidth=3).fit(table)
+    with pytest.raises(ValueError, match="feature names"):
+        transformer.transform(table[table.columns[::-1]])
+
+
+def test_zeros_are_gaps_on_request_after_the_fit_too(x):
+    rates, gappy = np.exp(x), np.exp(x[:2])
+    rates[0, 1, 2], gappy[0, 1, 2] = 0, np.nan
+    model = sptcov.fit(rates, 3, log=True, nonpositive="gap")
+    assert_allclose(model.predict(rates[:2], nonpositive="gap"), model.predict(gappy))
+    assert_allclose(model.pca(rates[:2], nonpositive="gap").scores, model.pca(gappy).scores)
 
 
 def test_the_transformer_works_in_a_pipeline(x, model):

@@ -104,7 +104,7 @@ def test_the_test_tells_a_band_from_none():
 def test_errors_and_warnings_are_pythons(x, model, tmp_path):
     for call, message in [
         (lambda: sptcov.fit(x, 9), "use at most 8"),
-        (lambda: sptcov.fit(x, -1), "bandwidth must be a whole number"),
+        (lambda: sptcov.fit(x, -1), 'bandwidth must be "auto" or a whole number'),
         (lambda: sptcov.fit(x[0]), "at least 2 surfaces"),
         (lambda: sptcov.fit(x, band="wide"), "not a kind of band"),
         (lambda: sptcov.fit(x, log=True), "has no logarithm"),

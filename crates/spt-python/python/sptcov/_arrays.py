@@ -13,9 +13,10 @@ Floats = NDArray[np.float64]
 
 def floats(x: Any) -> Floats:
     """Aligned float64 in C order, with NaN for masked cells. Such an array is not copied."""
-    array = np.asanyarray(x)
-    if isinstance(x, list | tuple) and any(np.ma.is_masked(item) for item in x):
-        array = np.ma.stack(x)
+    if isinstance(x, list | tuple) and len(x) > 0 and np.ndim(x[0]) > 0:
+        return np.stack([floats(item) for item in x])
+    # NumPy's own conversion of a lazy array would drop its mask.
+    array = np.asanyarray(x.compute() if hasattr(x, "__dask_graph__") else x)
     if array.dtype.kind not in "fiub":
         raise TypeError(f"the values must be real numbers, not of type {array.dtype}")
     if np.ma.is_masked(array):
@@ -38,25 +39,37 @@ def stack(x: Any) -> Floats:
     return array if array.ndim == 3 else array[None]
 
 
-def on_scale(x: Any, log: bool, nonpositive: str, first: int = 0) -> Floats:
-    """`stack`, or its logarithms. `first` is the index that errors give the first surface."""
+def screened(x: Any, log: bool, nonpositive: str) -> Floats:
+    """`stack`, with gaps for the values that are not positive if the user asked for that."""
     if nonpositive not in ("error", "gap") or (nonpositive == "gap" and not log):
         raise _native.Error('nonpositive is "error", or with log=True it may be "gap"')
     array = stack(x)
-    if nonpositive == "gap":
-        array = np.where(array > 0, array, np.nan)
+    return np.where(array > 0, array, np.nan) if nonpositive == "gap" else array
+
+
+def on_scale(x: Any, log: bool, nonpositive: str, first: int = 0) -> Floats:
+    """`screened`, or its logarithms. `first` is the index that errors give the first surface."""
+    array = screened(x, log, nonpositive)
     return _native.logarithms(array, first) if log else array
 
 
-def whole(name: str, value: Any, least: int = 0) -> int:
-    """A checked count."""
+def whole(name: str, value: Any, least: int = 0, other: str = "") -> int:
+    """A checked count. `other` tells the user what else the argument may be."""
     try:
         number = operator.index(value)
     except TypeError:
         number = -1
-    if number < least:
-        raise _native.Error(f"{name} must be a whole number from {least}, not {value!r}")
+    if not least <= number < 2**64:
+        raise _native.Error(f"{name} must be {other}a whole number from {least}, not {value!r}")
     return number
+
+
+def real(name: str, value: Any, other: str = "") -> float:
+    """A checked number; see `whole`."""
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise _native.Error(f"{name} must be {other}a number, not {value!r}") from None
 
 
 def pair(name: str, value: Any) -> list[int]:

@@ -27,7 +27,13 @@ def in_whole_surfaces(x: Any) -> Any:
     return x if x.numblocks[1:] == (1, 1) else x.rechunk({0: "auto", 1: -1, 2: -1})
 
 
-def chunk_sums(request: bytes, chunk: Any, first: int, log: bool, nonpositive: str) -> Floats:
+def chunk_sums(
+    request: bytes, chunk: Any, first: int, count: int, log: bool, nonpositive: str
+) -> Floats:
+    if len(chunk) != count:
+        raise _native.Error(
+            f"the chunk from surface {first} has {len(chunk)} surfaces, and Dask declared {count}"
+        )
     return _native.tally(request, on_scale(chunk, log, nonpositive, first), first)
 
 
@@ -48,8 +54,8 @@ def adder(x: Any, log: bool, nonpositive: str) -> Callable[[bytes], Floats]:
         # In the graph and not scattered, so that it outlives any worker.
         shared = delayed(request, traverse=False)
         level = [
-            delayed(chunk_sums)(shared, chunk, first, log, nonpositive)
-            for chunk, first in zip(chunks, firsts[:-1], strict=True)
+            delayed(chunk_sums)(shared, chunk, first, count, log, nonpositive)
+            for chunk, first, count in zip(chunks, firsts[:-1], x.chunks[0], strict=True)
         ]
         while len(level) > 1:
             level = [delayed(merge)(*level[k : k + FAN_IN]) for k in range(0, len(level), FAN_IN)]

@@ -2,7 +2,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any, Literal
 
 from . import _dask, _labels, _native
-from ._arrays import floats, on_scale, whole
+from ._arrays import floats, on_scale, real, whole
 from ._model import Model
 from ._results import warn
 
@@ -40,15 +40,18 @@ def fit(
         hide: The cells that "prediction" hides: "trailing" or "scattered".
         folds: The number of folds; surface n is in fold n mod folds.
         penalty: Raises each score by penalty d / K times the size of the lowest.
-        mean: A known K1 x K2 mean, in place of the data's.
+        mean: A known K1 x K2 mean, in place of the data's. With log, that of the logarithms.
         log: Fit the natural logarithms. Predictions and draws undo that.
         nonpositive: With log, "gap" treats values that are not positive as missing.
         axes: The dimensions of the surfaces, the rows and the columns, by name or by number.
+            The model's methods take plain arrays in the order (surface, row, column) all the same.
         threads: The number of threads in this process; one per core by default.
     """
     searches = max_bandwidth is not None or select != "fit" or penalty != 0
     if searches and (bandwidth != "auto" or method in ("pt", "nkp")):
         raise _native.Error("max_bandwidth, select and penalty need a search for the bandwidth")
+    if hide != "trailing" and select != "prediction":
+        raise _native.Error('hide needs select="prediction"')
     x = _labels.arranged(x, axes)
     labels = _labels.axes_of(x)
     values = x.data if _labels.is_labelled(x) else x
@@ -59,14 +62,16 @@ def fit(
         if mean.shape != values.shape[1:]:
             raise _native.Error(f"the mean has the shape {mean.shape}, not {values.shape[1:]}")
     options = {
-        "bandwidth": None if bandwidth == "auto" else whole("bandwidth", bandwidth),
+        "bandwidth": None
+        if bandwidth == "auto"
+        else whole("bandwidth", bandwidth, 0, '"auto" or '),
         "max_bandwidth": None if max_bandwidth is None else whole("max_bandwidth", max_bandwidth),
-        "band": band,
-        "method": method,
-        "select": select,
-        "hide": hide,
+        "band": str(band),
+        "method": str(method),
+        "select": str(select),
+        "hide": str(hide),
         "folds": whole("folds", folds, 2),
-        "penalty": penalty,
+        "penalty": real("penalty", penalty),
         "mean": None if mean is None else mean.ravel().tolist(),
         "raw": bool(raw),
         "log": bool(log),

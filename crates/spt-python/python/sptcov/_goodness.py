@@ -38,7 +38,7 @@ def test(
     """
     options = {
         "bandwidth": whole("bandwidth", bandwidth),
-        "band": band,
+        "band": str(band),
         "components": None if components is None else pair("components", components),
         "replicates": whole("replicates", replicates, 1),
         "asymptotic": bool(asymptotic),

@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._arrays import check_shape
+from ._arrays import check_shape, floats
 
 Axis = tuple[str | None, list[str] | None]
+
+# The grid's coordinates must agree; others, such as each surface's date, need not.
+_STRICT = {"join": "exact", "compat": "override"}
 
 
 def is_labelled(x: Any) -> bool:
@@ -19,18 +22,38 @@ def is_labelled(x: Any) -> bool:
     return xarray is not None and isinstance(x, xarray.DataArray)
 
 
+def gathered(x: Any) -> Any:
+    """A list of labelled surfaces as one array, so that their coordinates are checked."""
+    if not (isinstance(x, list | tuple) and any(is_labelled(item) for item in x)):
+        return x
+    if not all(is_labelled(item) and set(item.dims) == set(x[0].dims) for item in x):
+        raise _native.Error("the surfaces of a list must all have the same dimension names")
+    try:
+        return sys.modules["xarray"].concat(x, "surface", coords="minimal", **_STRICT)
+    except ValueError as cause:
+        raise _native.Error(f"the surfaces of the list are not on one grid: {cause}") from None
+
+
 def arranged(x: Any, axes: Sequence[Hashable] | None) -> Any:
     """With the surfaces, the rows and the columns in that order."""
+    x = gathered(x)
     if axes is None:
         return x
-    return x.transpose(*axes) if is_labelled(x) else np.transpose(x, np.asarray(axes).tolist())
+    if is_labelled(x):
+        numbered = dict[Hashable, Hashable](enumerate(x.dims))
+        return x.transpose(*(numbered.get(axis, axis) for axis in axes))
+    return np.transpose(x if hasattr(x, "transpose") else floats(x), np.asarray(axes).tolist())
 
 
 def spelled(values: Any) -> list[str]:
     """Labels as the command line spells them."""
     if values.dtype.kind == "M":
         texts = np.datetime_as_string(values, unit="s")
+    elif values.dtype.kind == "m":
+        return spelled(values / np.timedelta64(1, "D"))
     elif values.dtype.kind == "f":
+        if not np.isfinite(values).all():
+            raise _native.Error("a coordinate of the grid holds a NaN or an infinity")
         step = np.abs(np.diff(values.astype(float))).min(initial=1.0)
         digits = int(np.ceil(3 - np.log10(max(step, 1e-12))))
         return [np.format_float_positional(round(float(v), digits) + 0.0, trim="-") for v in values]
@@ -52,18 +75,35 @@ def axes_of(x: Any) -> list[Axis]:
     ]
 
 
+def first_difference(found: list[str], expected: list[str]) -> str | None:
+    """Numbers agree within a hundredth of a step, which allows for single precision."""
+    if len(found) != len(expected):
+        return f"{len(found)} labels, not {len(expected)}"
+    try:
+        own, known = np.array([found, expected], dtype=float)
+        step = np.abs(np.diff(known)).min() if len(known) > 1 else 0.0
+        close = np.abs(own - known) <= step / 100
+    except ValueError:
+        close = np.zeros(len(found), bool)
+    pairs = zip(found, expected, close, strict=True)
+    return next((f"{a} in place of {b}" for a, b, near in pairs if a != b and not near), None)
+
+
 def aligned(x: Any, axes: Sequence[Axis]) -> Any:
     """A labelled array with the model's dimensions last, after a check of its coordinates."""
+    x = gathered(x)
     if not is_labelled(x):
         return x
     names = [name for name, _ in axes]
     if all(name in x.dims for name in names):
         x = x.transpose(..., *names)
-    for (_, expected), (name, found) in zip(axes, axes_of(x), strict=True):
-        if expected is not None and found is not None and found != expected:
+    for (wanted, expected), (name, found) in zip(axes, axes_of(x), strict=True):
+        if wanted != name and wanted in x.dims:
+            raise _native.Error(f"the dimensions {x.dims} must end in the model's {tuple(names)}")
+        if expected and found and (difference := first_difference(found, expected)):
             raise _native.Error(
-                f"the coordinates of {name} ({found[0]} to {found[-1]}) are not the model's "
-                f"({expected[0]} to {expected[-1]}); select or reindex them to match"
+                f"the coordinates of {name} are not the model's: they have {difference}; "
+                "select or reindex them to match"
             )
     return x
 

@@ -2,14 +2,14 @@ import copy
 import html
 import json
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
 
 from . import _labels, _native
-from ._arrays import Floats, pair, stack, whole
+from ._arrays import Floats, pair, real, screened, stack, whole
 from ._results import Components, Prediction, warn
 
 Path = str | PathLike[str]
@@ -20,7 +20,10 @@ class Model:
     """A mean and a covariance `C X = a1 @ X @ a2 + B X`. `fit`, `load` and `simulate` make one.
 
     Methods take one K1 x K2 surface or a stack, and return the same shape: a DataArray with its
-    coordinates for a DataArray, and else a NumPy array.
+    coordinates for a DataArray, and else a NumPy array. Cells that were never observed are NaN.
+
+    With `log=True`, the mean, the covariance, `apply` and `solve` are those of the logarithms. The
+    other methods take and give the data's own units, and `nonpositive` is as in `fit`.
     """
 
     def __init__(self, handle: _native.Handle, mean: Any = None) -> None:
@@ -71,7 +74,7 @@ class Model:
     def apply(self, x: Any, ridge: float = 0.0) -> Any:
         """`(C + ridge I) x`."""
         own = self._aligned(x)
-        return _labels.like(self._handle.apply(stack(own), ridge), own, x)
+        return _labels.like(self._handle.apply(stack(own), real("ridge", ridge)), own, x)
 
     def solve(
         self,
@@ -86,10 +89,18 @@ class Model:
         `solver` is "pcg" or "adi". A system that is singular, indefinite or unsolved raises.
         """
         own, most = self._aligned(y), whole("max_iterations", max_iterations, 1)
-        return _labels.like(self._handle.solve(stack(own), ridge, solver, tol, most), own, y)
+        x = self._handle.solve(stack(own), real("ridge", ridge), solver, real("tol", tol), most)
+        return _labels.like(x, own, y)
 
     def predict(
-        self, x: Any, ridge: Ridge = "auto", *, sd: bool = False, draws: int = 200, seed: int = 0
+        self,
+        x: Any,
+        ridge: Ridge = "auto",
+        *,
+        sd: bool = False,
+        draws: int = 200,
+        seed: int = 0,
+        nonpositive: str = "error",
     ) -> Any:
         """Fills the NaN and masked cells by best linear prediction.
 
@@ -97,13 +108,20 @@ class Model:
         `Prediction`, whose standard deviations are exact for a surface with at most `draws` cells
         to predict, and else come from that many simulated errors.
         """
-        return self._predict(x, _predicting(ridge, False, sd, draws, seed))
+        return self._predict(x, nonpositive, _predicting(ridge, False, sd, draws, seed))
 
     def denoise(
-        self, x: Any, ridge: Ridge = "auto", *, sd: bool = False, draws: int = 200, seed: int = 0
+        self,
+        x: Any,
+        ridge: Ridge = "auto",
+        *,
+        sd: bool = False,
+        draws: int = 200,
+        seed: int = 0,
+        nonpositive: str = "error",
     ) -> Any:
         """The mean plus the predicted separable component, at every cell. See `predict`."""
-        return self._predict(x, _predicting(ridge, True, sd, draws, seed))
+        return self._predict(x, nonpositive, _predicting(ridge, True, sd, draws, seed))
 
     def sample(self, n: int, *, seed: int = 0, given: Any = None, ridge: Ridge = "auto") -> Any:
         """`n` Gaussian surfaces; conditional on the observed cells of one surface, if `given`."""
@@ -111,17 +129,28 @@ class Model:
             draws, frame = self._handle.sample(whole("n", n), whole("seed", seed)), self._mean
         else:
             frame, options = self._aligned(given), _predicting(ridge, False, False, 1, seed)
-            draws = self._handle.sample_given(whole("n", n), stack(frame), options)
+            surface = stack(frame)
+            if len(surface) != 1:
+                raise _native.Error(f"given must be one surface, not {len(surface)}")
+            draws = self._handle.sample_given(whole("n", n), surface, options)
         return _labels.labelled(draws, ("sample", *_dims(frame)[-2:]), frame)
 
-    def pca(self, x: Any = None, components: Sequence[int] | None = None) -> Components:
+    def pca(
+        self,
+        x: Any = None,
+        components: Sequence[int] | None = None,
+        *,
+        ridge: Ridge = "auto",
+        nonpositive: str = "error",
+    ) -> Components:
         """The leading (I, J) components, by default those for 90 %, and the scores of `x`.
 
-        Gaps in `x` are predicted first.
+        Gaps in `x` are predicted first, as by `predict`.
         """
         own = None if x is None else self._aligned(x)
         counts = None if components is None else pair("components", components)
-        parts = self._handle.pca(counts, None if own is None else stack(own))
+        values = None if own is None else screened(own, self._handle.is_log(), nonpositive)
+        parts = self._handle.pca(counts, values, _predicting(ridge, False, False, 1, 0))
         frame = own if _labels.is_labelled(own) else self._mean
         names = ("row_component", "column_component")
         for side, dim, name in zip(("row", "column"), _dims(frame)[-2:], names, strict=False):
@@ -133,13 +162,13 @@ class Model:
         return Components(**parts)
 
     def as_linear_operator(self, ridge: float = 0.0) -> Any:
-        """`C + ridge I` as a SciPy `LinearOperator` on surfaces flattened row by row."""
+        """`C + ridge I` as a SciPy `LinearOperator` on surfaces flattened row by row.
+
+        Its rows and columns are zero for the cells that were never observed.
+        """
         from scipy.sparse.linalg import LinearOperator
 
-        def multiply(columns: Any) -> Floats:
-            surfaces = np.asarray(columns).T.reshape(-1, *self._mean.shape)
-            return self._handle.apply(stack(surfaces), ridge).reshape(len(surfaces), -1).T
-
+        multiply = partial(self._multiply, real("ridge", ridge))
         shape = (self._mean.size, self._mean.size)
         return LinearOperator(shape, multiply, multiply, multiply, np.float64, multiply)
 
@@ -154,11 +183,18 @@ class Model:
     def _aligned(self, x: Any) -> Any:
         return _labels.aligned(x, self._handle.axes())
 
-    def _predict(self, x: Any, options: dict[str, object]) -> Any:
+    def _multiply(self, ridge: float, columns: Any) -> Floats:
+        surfaces = np.asarray(columns).T.reshape(-1, *self._mean.shape)
+        images = self._handle.apply(stack(surfaces), ridge).reshape(len(surfaces), -1)
+        return np.nan_to_num(images, copy=False).T
+
+    def _predict(self, x: Any, nonpositive: str, options: dict[str, object]) -> Any:
         own = self._aligned(x)
-        result = self._handle.predict(stack(own), options)
+        result = self._handle.predict(screened(own, self._handle.is_log(), nonpositive), options)
         warn(result["warnings"], depth=4)
         values = _labels.like(result["values"], own, x)
+        if _labels.is_labelled(values):
+            values = values.assign_attrs(x.attrs)
         if result["sd"] is None:
             return values
         return Prediction(values, _labels.like(result["sd"], own, x), result["ridge"])
@@ -179,7 +215,7 @@ def _dims(x: Any) -> tuple[Hashable, ...]:
 
 def _predicting(ridge: Ridge, denoise: bool, sd: bool, draws: int, seed: int) -> dict[str, object]:
     return {
-        "ridge": None if ridge == "auto" else float(ridge),
+        "ridge": None if ridge == "auto" else real("ridge", ridge, '"auto" or '),
         "denoise": denoise,
         "sd": bool(sd),
         "draws": whole("draws", draws, 1),

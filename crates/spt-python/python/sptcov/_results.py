@@ -17,7 +17,10 @@ def warn(messages: Iterable[str], depth: int = 3) -> None:
 
 @dataclass(frozen=True)
 class Prediction:
-    """Predicted surfaces, each cell's standard deviation, and the ridge behind both."""
+    """Predicted surfaces, each cell's standard deviation, and the ridge behind both.
+
+    For a model of logarithms, `sd` and `ridge` are on their scale.
+    """
 
     surfaces: Any
     sd: Any
