@@ -126,7 +126,8 @@ pub fn run(context: &Context, section: &mut Section<'_>) -> Result<()> {
         ]));
     }
     section.page.paragraph(&format!(
-        "With a general band, cross-validation chooses d = {}. The tests use 2 x 4 components.",
+        "Grey marks a noise variance that was negative, and is clipped to zero. With a general band, \
+         cross-validation chooses d = {}. The tests use 2 x 4 components.",
         search.fit.bandwidth
     ));
     section.table("results", records)
