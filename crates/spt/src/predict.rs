@@ -204,8 +204,7 @@ impl Predict {
                 self.clone().sd(false).on_model_scale(model, scaled.view())?.surfaces.view(),
             )?;
         }
-        centred.values_mut().iter_mut().filter(|x| x.is_nan()).for_each(|x| *x = 0.0);
-        Ok(components.scores(centred.view(), counts)?)
+        Ok(components.scores(model.fill_unobserved(centred, 0.0)?.view(), counts)?)
     }
 
     fn uncertainty<'a>(&self, model: &'a Model, ridge: f64) -> Result<Uncertainty<'a>, Error> {

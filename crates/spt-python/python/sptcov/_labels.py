@@ -11,9 +11,6 @@ from ._arrays import check_shape, floats
 
 Axis = tuple[str | None, list[str] | None]
 
-# The grid's coordinates must agree; others, such as each surface's date, need not.
-_STRICT = {"join": "exact", "compat": "override"}
-
 
 def is_labelled(x: Any) -> bool:
     xarray = sys.modules.get("xarray")
@@ -29,7 +26,10 @@ def gathered(x: Any) -> Any:
     if not all(is_labelled(item) and set(item.dims) == set(x[0].dims) for item in x):
         raise _native.Error("the surfaces of a list must all have the same dimension names")
     try:
-        return sys.modules["xarray"].concat(x, "surface", coords="minimal", **_STRICT)
+        # The grid's coordinates must agree; others, such as each surface's date, need not.
+        return sys.modules["xarray"].concat(
+            x, "surface", coords="minimal", join="exact", compat="override"
+        )
     except ValueError as cause:
         raise _native.Error(f"the surfaces of the list are not on one grid: {cause}") from None
 

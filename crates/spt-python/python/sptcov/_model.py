@@ -185,8 +185,9 @@ class Model:
 
     def _multiply(self, ridge: float, columns: Any) -> Floats:
         surfaces = np.asarray(columns).T.reshape(-1, *self._mean.shape)
-        images = self._handle.apply(stack(surfaces), ridge).reshape(len(surfaces), -1)
-        return np.nan_to_num(images, copy=False).T
+        images = self._handle.apply(stack(surfaces), ridge)
+        images[:, np.isnan(np.asarray(self._mean))] = 0
+        return images.reshape(len(surfaces), -1).T
 
     def _predict(self, x: Any, nonpositive: str, options: dict[str, object]) -> Any:
         own = self._aligned(x)
