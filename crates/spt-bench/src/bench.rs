@@ -21,7 +21,7 @@ use spt_bench::{Job, Workload};
 use spt_report::{LinePlot, Series};
 
 use crate::{
-    reproduce::in_workspace,
+    context::in_workspace,
     section::{record, write_csv},
     table::exponent,
 };

@@ -5,6 +5,7 @@ mod directional;
 mod errors;
 mod gaps;
 mod grid_size;
+mod hmd;
 mod mortality;
 mod prediction;
 mod refined;
@@ -12,7 +13,7 @@ mod setup;
 mod size_and_power;
 mod theorems;
 
-use crate::{reproduce::Context, section::Section};
+use crate::{context::Context, section::Section};
 
 type Experiment = fn(&Context, &mut Section<'_>) -> anyhow::Result<()>;
 

@@ -50,6 +50,7 @@ impl Job {
 }
 
 /// Surfaces from the paper's main scenario, their projected estimate, and a system to solve.
+#[derive(Debug)]
 pub struct Workload {
     /// The data.
     pub surfaces: Surfaces,

@@ -1,6 +1,7 @@
 //! The experiments behind `cargo xtask reproduce` and `bench`. They call the library, and hold no method of their own.
 
 mod bench;
+mod context;
 mod experiments;
 mod published;
 mod reproduce;

@@ -5,7 +5,12 @@ use clap::builder::PossibleValuesParser;
 use spt::io::write_whole;
 use spt_report::Page;
 
-use crate::{experiments, published::Published, section::Section};
+use crate::{
+    context::{Context, in_workspace},
+    experiments,
+    published::Published,
+    section::Section,
+};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,31 +32,6 @@ pub struct Arguments {
     /// Where to write [default: target/reproduce/reduced or target/reproduce/full]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-}
-
-/// What every experiment is told.
-pub struct Context {
-    pub full: bool,
-    pub fresh: bool,
-    pub folder: PathBuf,
-    pub hmd: Option<PathBuf>,
-    pub published: Option<Published>,
-}
-
-impl Context {
-    /// The value for the reduced design, or that for the full one.
-    pub fn pick<T>(&self, reduced: T, full: T) -> T {
-        if self.full { full } else { reduced }
-    }
-}
-
-/// A path from the root of the workspace.
-pub fn in_workspace(path: &str) -> PathBuf {
-    PathBuf::from(env!("CARGO_MANIFEST_DIR"))
-        .ancestors()
-        .nth(2)
-        .expect("the crate is two folders down")
-        .join(path)
 }
 
 impl Arguments {

@@ -7,7 +7,7 @@ use spt::io::write_whole;
 use spt_report::{Figure, Page};
 
 use crate::{
-    reproduce::Context,
+    context::Context,
     study::{self, Case},
     table::Table,
 };

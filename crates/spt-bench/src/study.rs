@@ -1,7 +1,7 @@
 //! Runs cases many times, in parallel, and keeps each finished run so that a later call resumes.
 
 use std::{
-    collections::{BTreeMap, HashMap},
+    collections::HashMap,
     fs::{self, File},
     io::Write,
     path::Path,
@@ -13,10 +13,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::table::Table;
-
-/// What one run measured, by name.
-pub type Measures = BTreeMap<String, f64>;
+use crate::table::{Measures, Table};
 
 pub fn measures<const N: usize>(named: [(&str, f64); N]) -> Measures {
     named.into_iter().map(|(name, value)| (name.into(), value)).collect()

@@ -1,6 +1,9 @@
 //! Means over runs, by case and measure.
 
-use crate::study::Measures;
+use std::collections::BTreeMap;
+
+/// What one run measured, by name.
+pub type Measures = BTreeMap<String, f64>;
 
 pub struct Table {
     columns: Vec<String>,

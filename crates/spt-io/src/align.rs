@@ -8,7 +8,12 @@ use std::{
 use spt_linalg::Side;
 use spt_model::Axis;
 
-use crate::{Error, Problem, Selection, labels, stack::Stack};
+use crate::{
+    error::{Error, Problem},
+    labels,
+    selection::Selection,
+    stack::Stack,
+};
 
 /// For each place on the common axis, its place in one file, if it has one.
 pub(crate) type Places = Vec<Option<usize>>;

@@ -4,7 +4,8 @@ use spt_linalg::Grid;
 use spt_model::Axis;
 
 use crate::{
-    Problem, Selection,
+    error::Problem,
+    selection::Selection,
     stack::{Stack, Values},
 };
 

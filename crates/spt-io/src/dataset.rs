@@ -1,7 +1,7 @@
 mod part;
 
 use std::{
-    fs,
+    fmt, fs,
     path::{Path, PathBuf},
     sync::atomic::{AtomicU64, Ordering},
     time::{Duration, Instant},
@@ -10,7 +10,13 @@ use std::{
 use spt_linalg::{Grid, Side, Source, Surfaces, SurfacesRef};
 use spt_model::Axis;
 
-use crate::{Error, Problem, Selection, align::align, formats, labels, stack::Values};
+use crate::{
+    align::align,
+    error::{Error, Problem},
+    formats, labels,
+    selection::Selection,
+    stack::Values,
+};
 use part::Part;
 
 const MEGABYTE: usize = 1_000_000;
@@ -27,6 +33,15 @@ pub struct Dataset {
     parts: Vec<Part>,
     held: Option<Surfaces>,
     reading_nanoseconds: AtomicU64,
+}
+
+impl fmt::Debug for Dataset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Dataset")
+            .field("grid", &self.grid())
+            .field("count", &self.count())
+            .finish_non_exhaustive()
+    }
 }
 
 impl Dataset {

@@ -14,7 +14,7 @@ use std::{
     path::Path,
 };
 
-use crate::{Problem, Selection, stack::Stack};
+use crate::{error::Problem, selection::Selection, stack::Stack};
 use npz::Archive;
 
 /// One stack, or one for each sheet of a workbook.

@@ -25,6 +25,7 @@ mod formats;
 mod labels;
 mod long_table;
 mod model_file;
+mod npy_header;
 mod output;
 mod selection;
 mod stack;

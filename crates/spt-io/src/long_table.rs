@@ -6,7 +6,8 @@ use spt_linalg::{Grid, ensure_memory};
 use spt_model::Axis;
 
 use crate::{
-    Problem, labels,
+    error::Problem,
+    labels,
     stack::{Stack, Values},
 };
 

@@ -10,11 +10,13 @@ use spt_linalg::{CellBand, Grid, Lag, Separable, Side, dense, faer::MatRef};
 use spt_model::{Axis, Band, BandKind, Covariance, Model};
 use spt_toeplitz::Symbol;
 
-use crate::{Error, Problem, encode_npz, formats::npz::Archive};
+use crate::{
+    error::{Error, Problem},
+    formats::npz::{Archive, MODEL_DESCRIPTION as DESCRIPTION, encode_npz},
+};
 
 /// The version of the model file that this crate writes, and the newest that it reads.
 pub const FORMAT_VERSION: u64 = 1;
-pub(crate) const DESCRIPTION: &str = "model.json";
 
 /// The content of a model file: an `.npz` that `numpy.load` opens.
 #[derive(Clone, Debug)]

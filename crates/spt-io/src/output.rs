@@ -4,13 +4,14 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::Error;
+use crate::error::Error;
 
 /// A file written in full beside its destination, and not yet in its place.
 ///
 /// Dropping it leaves nothing behind. Preparing several before committing any keeps one failure from
 /// leaving the others.
 #[must_use = "the file appears only on `commit`"]
+#[derive(Debug)]
 pub struct Output {
     path: PathBuf,
     /// `None` for a device or a pipe, which has had its bytes already.

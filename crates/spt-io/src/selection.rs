@@ -1,7 +1,7 @@
 use spt_linalg::Side;
 use spt_model::Axis;
 
-use crate::Problem;
+use crate::error::Problem;
 
 /// How a table is laid out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

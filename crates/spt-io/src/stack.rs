@@ -3,7 +3,7 @@
 use spt_linalg::Grid;
 use spt_model::Axis;
 
-use crate::formats::npy::Header;
+use crate::npy_header::Header;
 
 pub(crate) struct Stack {
     pub grid: Grid,

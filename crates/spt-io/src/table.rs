@@ -8,7 +8,11 @@ mod wide;
 
 pub(crate) use cells::Cells;
 
-use crate::{Layout, Problem, Selection, stack::Stack};
+use crate::{
+    error::Problem,
+    selection::{Layout, Selection},
+    stack::Stack,
+};
 use cells::Body;
 
 /// `None` if the table has nothing but notes.

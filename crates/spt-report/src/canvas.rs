@@ -2,7 +2,10 @@
 
 use plotters::{coord::Shift, prelude::*};
 
-use crate::{page::escaped, scale::Scale};
+use crate::{
+    scale::Scale,
+    text::{escaped, shortened},
+};
 
 pub(crate) const WIDTH: u32 = 480;
 pub(crate) const HEIGHT: u32 = 360;
@@ -51,18 +54,6 @@ impl Figure {
 
 pub(crate) fn font(size: u32) -> TextStyle<'static> {
     ("sans-serif", size).into_font().color(&INK)
-}
-
-/// At most `most` characters, none of which XML forbids.
-pub(crate) fn shortened(text: &str, most: usize) -> String {
-    let mut characters: Vec<char> = text
-        .chars()
-        .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
-        .collect();
-    if characters.len() > most {
-        characters.splice(most - 1.., ['…']);
-    }
-    characters.into_iter().collect()
 }
 
 /// Draws two labelled axes, with grid lines if `ruled`.

@@ -12,9 +12,9 @@ use spt::{
 };
 
 use crate::{
-    Figure,
-    canvas::{self, HEIGHT, WIDTH},
+    canvas::{self, Figure, HEIGHT, WIDTH},
     scale::{Scale, extent},
+    text::shortened,
 };
 
 /// A larger matrix is averaged in blocks, which keeps a page small on any grid.
@@ -147,7 +147,7 @@ impl Heatmap {
                 .axis_style(canvas::INK)
                 .label_style(canvas::font(14))
                 .axis_desc_style(canvas::font(15));
-            mesh.y_desc(canvas::shortened(&self.quantity, 42)).draw()?;
+            mesh.y_desc(shortened(&self.quantity, 42)).draw()?;
 
             let ramp: Vec<u8> = (0..SHADES as u8).rev().collect();
             Ok(image(map.plotting_area().get_pixel_range(), &shades, pixels.ncols(), signed)

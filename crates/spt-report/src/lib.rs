@@ -20,6 +20,7 @@ pub mod model_figures;
 mod page;
 mod report;
 mod scale;
+mod text;
 
 pub use canvas::Figure;
 pub use heatmap::Heatmap;

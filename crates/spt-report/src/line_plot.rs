@@ -2,9 +2,9 @@ use plotters::prelude::*;
 use spt::Axis;
 
 use crate::{
-    Figure,
-    canvas::{self, Area, Drawn, HEIGHT, WIDTH},
+    canvas::{self, Area, Drawn, Figure, HEIGHT, WIDTH},
     scale::{Scale, extent, padded},
+    text::shortened,
 };
 
 /// Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
@@ -187,7 +187,7 @@ impl LinePlot {
                     if series.points.len() <= MOST_MARKERS { &[(x + 10, y)][..] } else { &[] };
                 series.draw(&lower, position, vec![(x, y), (x + 20, y)], marked)?;
                 lower.draw(&Text::new(
-                    canvas::shortened(&series.name, 60),
+                    shortened(&series.name, 60),
                     (x + 25, y - 5),
                     canvas::font(14),
                 ))?;

@@ -6,7 +6,11 @@ use spt::{
     model::{Band, Components},
 };
 
-use crate::{Figure, Heatmap, LinePlot, Series};
+use crate::{
+    canvas::Figure,
+    heatmap::Heatmap,
+    line_plot::{LinePlot, Series},
+};
 
 /// The axis's name, or else "row" or "column".
 pub(crate) fn axis_title(model: &Model, side: Side) -> String {

@@ -1,4 +1,4 @@
-use crate::Figure;
+use crate::{canvas::Figure, text::escaped};
 
 const STYLE: &str = include_str!("page.css");
 
@@ -7,11 +7,6 @@ const STYLE: &str = include_str!("page.css");
 pub struct Page {
     title: String,
     body: String,
-}
-
-pub(crate) fn escaped(text: &str) -> String {
-    let printable = crate::canvas::shortened(text, usize::MAX);
-    printable.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 impl Page {

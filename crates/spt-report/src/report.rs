@@ -6,8 +6,9 @@ use spt::{
 };
 
 use crate::{
-    Heatmap, Page,
+    heatmap::Heatmap,
     model_figures::{self, axis_title, on_grid},
+    page::Page,
 };
 
 /// What was fitted and what it means, with pictures. `source` names the data or the model in the title.

@@ -8,7 +8,7 @@ use plotters::coord::{
 };
 use spt::Axis;
 
-use crate::canvas::shortened;
+use crate::text::shortened;
 
 #[derive(Clone)]
 pub(crate) struct Scale {

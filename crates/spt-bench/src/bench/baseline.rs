@@ -12,7 +12,7 @@ use anyhow::{Context, Result, ensure};
 use spt::io::write_npy;
 use spt_bench::{Job, Workload};
 
-use crate::reproduce::in_workspace;
+use crate::context::in_workspace;
 
 /// OpenBLAS's threads spin for a while after a job, and would slow the next one that is timed.
 const COOLING: Duration = Duration::from_millis(200);

@@ -6,7 +6,8 @@ use spt::{
     sim::{Filter, Marginal, Noise, Sampler, Scenario},
 };
 
-use crate::reproduce::{Context, in_workspace};
+use super::hmd::complete_window;
+use crate::context::{Context, in_workspace};
 
 pub const SCENARIOS: [[&str; 2]; 4] = [
     ["legendre", "signed"],
@@ -89,7 +90,7 @@ pub fn real_sets(context: &Context) -> Result<Vec<(&'static str, Surfaces)>> {
         ));
     }
     if let Some(folder) = &context.hmd {
-        sets.push(("mortality", super::mortality::complete_window(folder)?.load()?));
+        sets.push(("mortality", complete_window(folder)?.load()?));
     }
     Ok(sets)
 }

@@ -5,11 +5,7 @@ use spt::BandKind;
 use spt_report::{Heatmap, LinePlot, Series};
 
 use super::design::{Setting, error, filter, fixed};
-use crate::{
-    reproduce::Context,
-    section::Section,
-    study::{Case, Measures},
-};
+use crate::{context::Context, section::Section, study::Case, table::Measures};
 
 const KINDS: [BandKind; 2] = [BandKind::Stationary, BandKind::Directional];
 const WIDTH: usize = 5;

@@ -9,11 +9,11 @@ use spt_report::{LinePlot, Series};
 
 use super::design::{SCENARIOS, Setting, fixed};
 use crate::{
+    context::Context,
     published::Published,
-    reproduce::Context,
     section::{Section, record},
-    study::{Case, Measures},
-    table::Table,
+    study::Case,
+    table::{Measures, Table},
 };
 
 pub const METHODS: [&str; 5] = ["spt", "spt-cv", "pt", "nkp", "ece"];

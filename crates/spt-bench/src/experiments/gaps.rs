@@ -8,10 +8,10 @@ use super::{
     prediction::scatter_gaps,
 };
 use crate::{
-    reproduce::Context,
+    context::Context,
     section::{Section, record},
-    study::{Case, Measures, measures},
-    table::exponent,
+    study::{Case, measures},
+    table::{Measures, exponent},
 };
 
 const PATTERNS: [&str; 3] = ["complete", "scattered", "blocks"];

@@ -14,9 +14,10 @@ use super::{
     errors,
 };
 use crate::{
-    reproduce::Context,
+    context::Context,
     section::Section,
-    study::{Case, Measures, measures},
+    study::{Case, measures},
+    table::Measures,
 };
 
 const RIDGE: f64 = 1e-5;

@@ -9,9 +9,10 @@ use spt::{
 
 use super::design::real_sets;
 use crate::{
-    reproduce::Context,
+    context::Context,
     section::Section,
-    study::{Case, Measures, measures},
+    study::{Case, measures},
+    table::Measures,
 };
 
 /// The standard normal's 0.2 quantile.

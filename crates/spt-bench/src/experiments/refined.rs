@@ -6,10 +6,10 @@ use spt_report::{LinePlot, Series};
 
 use super::design::{SCENARIOS, Setting, error, fixed, real_sets};
 use crate::{
-    reproduce::Context,
+    context::Context,
     section::{Section, record},
-    study::{Case, Measures, measures},
-    table::Table,
+    study::{Case, measures},
+    table::{Measures, Table},
 };
 
 const FOLDS: usize = 4;

@@ -5,7 +5,7 @@ use spt::{Axis, sim::Sampling};
 use spt_report::Heatmap;
 
 use super::design::{filter, marginal};
-use crate::{reproduce::Context, section::Section};
+use crate::{context::Context, section::Section};
 
 pub fn run(_: &Context, section: &mut Section<'_>) -> Result<()> {
     section.introduce("The set-up", "The two factors at K = 100, and the symbols of the two filters at d = 9, before they are scaled.");

@@ -10,9 +10,10 @@ use spt_report::{LinePlot, Series};
 
 use super::design::{filter, marginal};
 use crate::{
-    reproduce::Context,
+    context::Context,
     section::Section,
-    study::{Case, Measures, measures},
+    study::{Case, measures},
+    table::Measures,
 };
 
 const LEVEL: f64 = 0.05;

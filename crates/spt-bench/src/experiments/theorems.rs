@@ -10,10 +10,10 @@ use spt_report::{LinePlot, Series};
 
 use super::design::{SCENARIOS, Setting, fixed};
 use crate::{
-    reproduce::Context,
+    context::Context,
     section::{Section, record},
-    study::{Case, Measures, measures},
-    table::exponent,
+    study::{Case, measures},
+    table::{Measures, exponent},
 };
 
 const RATES: [&str; 5] =

@@ -3,9 +3,11 @@
 use std::{borrow::Cow, fs::File, path::PathBuf};
 
 use crate::{
-    Error, Problem, Selection,
     align::Places,
-    formats::{self, npy::Header},
+    error::{Error, Problem},
+    formats,
+    npy_header::Header,
+    selection::Selection,
     stack::{Stack, Values},
 };
 

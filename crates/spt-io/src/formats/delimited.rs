@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use crate::{
-    Problem, Selection,
+    error::Problem,
+    selection::Selection,
     stack::Stack,
     table::{self, Cells},
 };

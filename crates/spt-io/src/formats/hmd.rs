@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::{Problem, Selection, long_table::LongTable, stack::Stack};
+use crate::{error::Problem, long_table::LongTable, selection::Selection, stack::Stack};
 
 /// The header's index among the lines, and its words.
 fn header(text: &str) -> Option<(usize, Vec<&str>)> {

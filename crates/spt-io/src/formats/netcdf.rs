@@ -6,7 +6,7 @@ use netcdf_reader::{NcFile, NcGroup, NcType, NcVariable, cf::time};
 use spt_model::Axis;
 
 use super::npz::refuse_bomb;
-use crate::{Problem, Selection, array::Arrangement, labels, stack::Stack};
+use crate::{array::Arrangement, error::Problem, labels, selection::Selection, stack::Stack};
 
 fn damaged(cause: impl ToString) -> Problem {
     Problem::malformed("NetCDF", cause)

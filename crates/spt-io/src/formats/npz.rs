@@ -4,8 +4,13 @@ use std::io::{self, BufWriter, Cursor, Read, Seek, Write};
 
 use zip::{CompressionMethod, ZipArchive, ZipWriter, write::SimpleFileOptions};
 
-use super::npy::{Header, encode_npy};
-use crate::{Problem, Selection, array::Arrangement, stack::Stack};
+use super::npy::encode_npy;
+use crate::{
+    array::Arrangement, error::Problem, npy_header::Header, selection::Selection, stack::Stack,
+};
+
+/// The member that marks an archive as a model file.
+pub(crate) const MODEL_DESCRIPTION: &str = "model.json";
 
 /// Up to this many bytes, anything may be unpacked.
 const HARMLESS: u128 = 256_000_000;
@@ -88,7 +93,7 @@ pub(super) fn load(
             remedy: "unpack it, and name the folder or its files",
         });
     }
-    if archive.has(crate::model_file::DESCRIPTION) && selection.variable.is_none() {
+    if archive.has(MODEL_DESCRIPTION) && selection.variable.is_none() {
         return Err(Problem::Unsupported {
             what: "a model, where surfaces are needed".into(),
             remedy: "check the order of the arguments",

@@ -6,7 +6,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use spt_model::Axis;
 
-use crate::{Problem, Selection};
+use crate::{error::Problem, selection::Selection};
 
 /// The text, and its encoding if that had to be guessed.
 pub(super) fn read(

@@ -6,7 +6,9 @@ use calamine::{Data, Reader, SheetType, SheetVisible, Xlsx};
 use spt_model::Axis;
 
 use crate::{
-    Problem, Selection, labels,
+    error::Problem,
+    labels,
+    selection::Selection,
     stack::Stack,
     table::{self, Cells},
 };

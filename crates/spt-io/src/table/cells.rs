@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::numbers::{is_gap, is_number};
-use crate::Problem;
+use crate::error::Problem;
 
 /// Rows of trimmed fields, in one string.
 #[derive(Default)]

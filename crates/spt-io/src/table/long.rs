@@ -8,7 +8,7 @@ use super::{
     numbers::{Numbers, is_gap, is_number},
     respelled,
 };
-use crate::{Problem, Selection, labels, long_table::LongTable, stack::Stack};
+use crate::{error::Problem, labels, long_table::LongTable, selection::Selection, stack::Stack};
 
 /// What R and pandas call a column of row numbers.
 const ROW_NAMES: [&str; 7] = ["", "X", "...1", "Unnamed: 0", "index", "id", "#"];

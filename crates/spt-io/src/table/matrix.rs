@@ -11,7 +11,9 @@ use super::{
     respelled,
 };
 use crate::{
-    Layout, Problem, Selection, labels,
+    error::Problem,
+    labels,
+    selection::{Layout, Selection},
     stack::{Stack, Values},
 };
 

@@ -1,6 +1,6 @@
 //! Numbers as people write them. One decimal mark holds for a whole table.
 
-use crate::{Decimal, Problem};
+use crate::{error::Problem, selection::Decimal};
 
 const GAPS: [&str; 11] = ["", "NA", "NaN", "N/A", "#N/A", "<NA>", "null", "None", ".", "..", ":"];
 const SPACES: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];

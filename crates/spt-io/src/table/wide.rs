@@ -7,7 +7,7 @@ use super::{
     numbers::Numbers,
     respelled,
 };
-use crate::{Problem, Selection, long_table::LongTable, stack::Stack};
+use crate::{error::Problem, long_table::LongTable, selection::Selection, stack::Stack};
 
 /// How many columns stand before the labels, if they are more than a matrix has.
 pub(super) fn leading_columns(body: &Body<'_>) -> Option<usize> {
