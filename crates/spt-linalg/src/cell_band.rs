@@ -2,7 +2,14 @@ mod lanczos;
 
 use faer::{Mat, MatRef, Par};
 
-use crate::{Error, Grid, Lag, Operator, Separable, Side, dense, vector};
+use crate::{
+    dense,
+    error::Error,
+    grid::{Grid, Lag, Side},
+    operator::Operator,
+    separable::Separable,
+    vector,
+};
 
 /// A symmetric banded operator with a value of its own for every pair of cells in the band: the
 /// general band. At width 1 it is diagonal.
@@ -34,9 +41,8 @@ impl CellBand {
             let columns = grid.paired_columns(lag);
             for (i, row) in layer.chunks(grid.columns()).enumerate() {
                 let inside = if i + lag.h < grid.rows() { columns.clone() } else { 0..0 };
-                if let Some(&value) =
-                    row[..inside.start].iter().chain(&row[inside.end..]).find(|v| **v != 0.0)
-                {
+                let mut outside = row[..inside.start].iter().chain(&row[inside.end..]);
+                if let Some(&value) = outside.find(|value| **value != 0.0) {
                     return Err(Error::OutsideGrid { value });
                 }
             }
@@ -96,17 +102,18 @@ impl CellBand {
         let size = self.grid.size(side);
         let mut out = Mat::zeros(size, size);
         for (lag, layer) in self.layers() {
-            let (offset, other_offset) =
-                side.pick((lag.h, lag.l.unsigned_abs()), (lag.l.unsigned_abs(), lag.h));
+            let offset = side.pick(lag.h, lag.l.unsigned_abs());
+            let other_offset = side.other().pick(lag.h, lag.l.unsigned_abs());
             let weights = dense::diagonal(weight, other_offset);
             let runs = self.grid.paired_runs(lag).map(|(own, _)| &layer[own]);
             let sums = match side {
                 Side::Rows => runs.map(|run| vector::dot(run, &weights)).collect(),
                 Side::Columns => {
-                    runs.zip(&weights).fold(vec![0.0; size - offset], |mut sums, (run, &w)| {
-                        vector::add_scaled(&mut sums, w, run);
-                        sums
-                    })
+                    let mut sums = vec![0.0; size - offset];
+                    for (run, &row_weight) in runs.zip(&weights) {
+                        vector::add_scaled(&mut sums, row_weight, run);
+                    }
+                    sums
                 }
             };
             // A lag and its opposite meet on the diagonal, and mirror each other off it.

@@ -54,7 +54,8 @@ pub fn multiply_by_lower(mut out: MatMut<'_, f64>, a: MatRef<'_, f64>, l: MatRef
     // A panel should fill whole vector registers, and waste little on the zeros above the diagonal.
     let width = if size > 256 || has_wide_vectors() { 24 } else { 12 };
     for start in (0..size).step_by(width) {
-        let (columns, depth) = (width.min(size - start), size - start);
+        let depth = size - start;
+        let columns = width.min(depth);
         let panel = l.submatrix(start, start, depth, columns);
         multiply(
             out.as_mut().subcols_mut(start, columns),
@@ -93,7 +94,8 @@ pub fn solve_lower(l: MatRef<'_, f64>, x: MatMut<'_, f64>) {
 /// `x = (l l')^-1 x`, for a lower triangular `l`.
 pub fn solve_cholesky(l: &Mat<f64>, x: &mut [f64]) {
     for j in 0..x.len() {
-        let (column, (head, tail)) = (l.col_as_slice(j), x.split_at_mut(j + 1));
+        let column = l.col_as_slice(j);
+        let (head, tail) = x.split_at_mut(j + 1);
         head[j] /= column[j];
         vector::add_scaled(tail, -head[j], &column[j + 1..]);
     }

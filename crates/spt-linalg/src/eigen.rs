@@ -5,7 +5,7 @@ use faer::{
     linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch},
 };
 
-use crate::{Error, dense};
+use crate::{dense, error::Error, vector};
 
 /// The eigenpairs of a symmetric matrix, largest eigenvalue first.
 ///
@@ -27,9 +27,11 @@ impl Eigen {
             return Err(Error::NotFinite { what: "the matrix to decompose" });
         }
         // At unit scale no tolerance inside the solver depends on the data's units.
-        let scale = Some(a.norm_max()).filter(|top| top.is_normal()).unwrap_or(1.0);
+        let largest = a.norm_max();
+        let scale = if largest.is_normal() { largest } else { 1.0 };
         let unit = dense::scaled(a, 1.0 / scale);
-        let (mut values, mut vectors) = (Diag::<f64>::zeros(size), Mat::zeros(size, size));
+        let mut values = Diag::<f64>::zeros(size);
+        let mut vectors = Mat::zeros(size, size);
         let request = self_adjoint_evd_scratch::<f64>(
             size,
             ComputeEigenvectors::Yes,
@@ -50,12 +52,7 @@ impl Eigen {
 
         let mut vectors = vectors.reverse_cols().to_owned();
         for j in 0..size {
-            let column = vectors.col_as_slice_mut(j);
-            // The margin keeps rounding from choosing between the two ends of an odd vector.
-            let top = crate::vector::max_abs(column) * (1.0 - 1e-9);
-            if column.iter().find(|value| value.abs() >= top).is_some_and(|value| *value < 0.0) {
-                crate::vector::scale(column, -1.0);
-            }
+            orient(vectors.col_as_slice_mut(j));
         }
         Ok(Self { values: (0..size).rev().map(|k| scale * values[k]).collect(), vectors })
     }
@@ -83,5 +80,15 @@ impl Eigen {
             self.vectors.transpose(),
         );
         dense::mirrored(lower.as_ref(), 1.0)
+    }
+}
+
+/// Chooses the sign that makes the first entry of largest size positive.
+fn orient(eigenvector: &mut [f64]) {
+    // The margin keeps rounding from choosing between the two ends of an odd vector.
+    let nearly_largest = vector::max_abs(eigenvector) * (1.0 - 1e-9);
+    let leading = eigenvector.iter().find(|value| value.abs() >= nearly_largest);
+    if leading.is_some_and(|value| *value < 0.0) {
+        vector::scale(eigenvector, -1.0);
     }
 }

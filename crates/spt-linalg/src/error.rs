@@ -1,4 +1,4 @@
-use crate::Grid;
+use crate::grid::Grid;
 
 /// What can go wrong with surfaces and operators.
 #[derive(Debug, thiserror::Error)]

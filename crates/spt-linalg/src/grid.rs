@@ -2,8 +2,6 @@ use std::{fmt, ops::Range};
 
 use faer::{MatMut, MatRef};
 
-use crate::Error;
-
 /// The shape `K1 x K2` of a surface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Grid {
@@ -12,12 +10,10 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// A grid with at least one cell.
-    pub fn new(rows: usize, columns: usize) -> Result<Self, Error> {
-        match rows.checked_mul(columns) {
-            Some(cells) if cells > 0 && cells <= usize::MAX / 64 => Ok(Self { rows, columns }),
-            _ => Err(Error::BadGrid { rows, columns }),
-        }
+    /// `None` if there would be no cell, or too many to address the grid's circulant embedding.
+    pub(crate) fn checked(rows: usize, columns: usize) -> Option<Self> {
+        let cells = rows.checked_mul(columns)?;
+        (1..=usize::MAX / 64).contains(&cells).then_some(Self { rows, columns })
     }
 
     /// `K1`.
@@ -43,12 +39,6 @@ impl Grid {
     /// `min(K1, K2)`.
     pub fn shorter_side(self) -> usize {
         self.rows.min(self.columns)
-    }
-
-    /// An error unless `found` is this grid.
-    #[doc(hidden)]
-    pub fn ensure_same(self, found: Grid) -> Result<(), Error> {
-        if self == found { Ok(()) } else { Err(Error::GridMismatch { expected: self, found }) }
     }
 
     /// One surface as a matrix. Panics unless it has `K1 K2` values.
@@ -159,12 +149,16 @@ impl Lag {
     /// The position in [`Lag::within`] of this lag, or of its opposite.
     pub fn index(self) -> usize {
         let ring = self.h.max(self.l.unsigned_abs());
-        Lag::count(ring)
-            + match self.h {
-                0 => 0,
-                h if h < ring => 2 * h - usize::from(self.l < 0),
-                _ => (3 * ring - 1).wrapping_add_signed(self.l),
-            }
+        // A ring lists `(0, ring)`, then both ends of each row between, then its bottom row.
+        let within_ring = if self.h == 0 {
+            0
+        } else if self.h < ring {
+            2 * self.h - usize::from(self.l < 0)
+        } else {
+            let bottom_centre = 3 * ring - 1;
+            bottom_centre.wrapping_add_signed(self.l)
+        };
+        Lag::count(ring) + within_ring
     }
 
     /// How many lags this one stands for: 1 for `(0, 0)`, else 2.

@@ -20,6 +20,7 @@ pub mod dense;
 mod eigen;
 mod error;
 mod grid;
+mod grid_checks;
 mod memory;
 mod monitor;
 mod operator;

@@ -1,6 +1,6 @@
 use std::fmt::Display;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Below this many bytes, asking the system costs more than it is worth.
 const ALWAYS_GRANTED: f64 = 256e6;

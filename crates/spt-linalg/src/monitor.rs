@@ -7,7 +7,7 @@ use std::{
     },
 };
 
-use crate::Error;
+use crate::error::Error;
 
 /// How far one stage of long work has come.
 #[derive(Clone, Copy, Debug)]

@@ -1,7 +1,12 @@
 use faer::Par;
 use rayon::prelude::*;
 
-use crate::{Error, Grid, Surfaces, SurfacesRef, dense};
+use crate::{
+    dense,
+    error::Error,
+    grid::Grid,
+    surfaces::{Surfaces, SurfacesRef},
+};
 
 /// A symmetric linear map from surfaces to surfaces.
 pub trait Operator: Sync {

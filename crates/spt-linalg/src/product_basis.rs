@@ -1,6 +1,11 @@
 use faer::{Accum, Mat, MatRef, Par};
 
-use crate::{Eigen, Error, Grid, Side, dense};
+use crate::{
+    dense,
+    eigen::Eigen,
+    error::Error,
+    grid::{Grid, Side},
+};
 
 /// The orthonormal basis of the surfaces `u_a v_b'`, from the eigenvectors of two matrices.
 ///

@@ -1,6 +1,12 @@
 use faer::{Accum, Mat, MatRef, Par};
 
-use crate::{Eigen, Error, Grid, Operator, Side, dense};
+use crate::{
+    dense,
+    eigen::Eigen,
+    error::Error,
+    grid::{Grid, Side},
+    operator::Operator,
+};
 
 /// The operator `A1 (x) A2`, which maps `X` to `A1 X A2`, for symmetric `A1` and `A2`.
 ///

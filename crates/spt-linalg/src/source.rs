@@ -1,4 +1,8 @@
-use crate::{Error, Grid, Surfaces, SurfacesRef};
+use crate::{
+    error::Error,
+    grid::Grid,
+    surfaces::{Surfaces, SurfacesRef},
+};
 
 /// Surfaces that can be read from start to end, in chunks, any number of times.
 pub trait Source: Sync {

@@ -1,6 +1,8 @@
 use faer::Par;
 
-use crate::{Eigen, Error, ProductBasis, Separable, Side};
+use crate::{
+    eigen::Eigen, error::Error, grid::Side, product_basis::ProductBasis, separable::Separable,
+};
 
 /// The exact solver of the shifted Stein equation `A1 X A2 + shift X = Y`, for any shift.
 ///

@@ -1,6 +1,6 @@
 use std::{ops::Range, slice};
 
-use crate::{Error, Grid, ensure_memory};
+use crate::{error::Error, grid::Grid, memory::ensure_memory};
 
 /// `N` surfaces on one grid, as an `N x K1 x K2` array in C order. NaN marks a missing cell.
 #[derive(Clone, Debug, PartialEq)]

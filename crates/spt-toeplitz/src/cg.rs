@@ -76,6 +76,7 @@ impl Convergence {
 }
 
 /// The vectors that conjugate gradients work in, so that no solve allocates.
+#[derive(Debug)]
 pub struct ConjugateGradients {
     residual: Vec<f64>,
     direction: Vec<f64>,
@@ -102,26 +103,32 @@ impl ConjugateGradients {
             x.fill(0.0);
             return Convergence::new(Stop::Converged, 0, 0.0);
         }
-        let (mut iterations, mut residual) = (0, self.true_residual(system, y, x) / size);
-        // The running residual drifts from the true one, so a run that ends short of it starts again.
-        while residual > limits.tolerance || residual.is_nan() {
-            let stop =
-                self.run(system, x, limits.tolerance * size, &mut iterations, limits.iterations);
-            let before = std::mem::replace(&mut residual, self.true_residual(system, y, x) / size);
-            if residual <= limits.tolerance {
-                break;
-            }
-            if stop != Stop::Converged || residual >= 0.5 * before || residual.is_nan() {
-                return Convergence::new(
-                    if stop == Stop::Converged { Stop::Stalled } else { stop },
-                    iterations,
-                    residual,
-                );
-            }
+        let mut iterations = 0;
+        let mut residual = self.true_residual(system, y, x) / size;
+        let unfinished = residual > limits.tolerance || residual.is_nan();
+        if !unfinished {
+            return Convergence::new(Stop::Converged, iterations, residual);
         }
-        Convergence::new(Stop::Converged, iterations, residual)
+        let target = limits.tolerance * size;
+        // The running residual drifts from the true one, so a run that ends short of it starts again.
+        let stop = loop {
+            let before = residual;
+            let claimed = self.run(system, x, target, &mut iterations, limits.iterations);
+            residual = self.true_residual(system, y, x) / size;
+            if residual <= limits.tolerance {
+                break Stop::Converged;
+            }
+            if claimed != Stop::Converged {
+                break claimed;
+            }
+            if residual >= 0.5 * before || residual.is_nan() {
+                break Stop::Stalled;
+            }
+        };
+        Convergence::new(stop, iterations, residual)
     }
 
+    /// Sets the running residual to `y - A x`, and returns its norm.
     fn true_residual(&mut self, system: &mut impl System, y: &[f64], x: &[f64]) -> f64 {
         self.residual.copy_from_slice(y);
         if x.iter().any(|value| *value != 0.0) {
@@ -131,6 +138,7 @@ impl ConjugateGradients {
         vector::norm(&self.residual)
     }
 
+    /// Steps until the running residual is within `target`, or `iterations` has reached `most`.
     fn run(
         &mut self,
         system: &mut impl System,
@@ -141,6 +149,7 @@ impl ConjugateGradients {
     ) -> Stop {
         let Self { residual, direction, work } = self;
         direction.fill(0.0);
+        // The first direction keeps nothing of an earlier one.
         let mut previous = f64::INFINITY;
         while *iterations < most {
             if system.is_cancelled() {
@@ -148,7 +157,8 @@ impl ConjugateGradients {
             }
             system.precondition(residual, work);
             let current = vector::dot(residual, work);
-            let memory = current / std::mem::replace(&mut previous, current);
+            let memory = current / previous;
+            previous = current;
             direction.iter_mut().zip(work.iter()).for_each(|(p, z)| *p = z + memory * *p);
             system.apply(direction, work);
             let step = current / vector::dot(direction, work);

@@ -1,16 +1,16 @@
 //! Two-level circulant operators, which the two-dimensional FFT diagonalises.
 
-use std::sync::Arc;
+use std::{fmt, sync::Arc};
 
 use rayon::prelude::*;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftPlanner, num_complex::Complex64};
-use spt_linalg::{Grid, faer::Par};
+use spt_linalg::{Grid, Lag, faer::Par};
 
-use crate::Symbol;
+use crate::symbol::Symbol;
 
 /// Columns transformed together: enough to use whole cache lines, few enough to stay in cache.
-const BATCH: usize = 8;
+pub(crate) const BATCH: usize = 8;
 
 /// The smallest length from `least` on that the FFT is fast at: a multiple of 4 with no prime factor
 /// above 5.
@@ -36,6 +36,13 @@ pub(crate) fn period(rows: usize, columns: usize) -> Grid {
     Grid::new(rows, columns).expect("a grid leaves room to address its embedding")
 }
 
+/// Where `lag` falls in one period, stored row by row.
+pub(crate) fn wrapped(lag: Lag, period: Grid) -> usize {
+    let row = lag.h % period.rows();
+    let column = lag.l.rem_euclid(period.columns() as isize) as usize;
+    row * period.columns() + column
+}
+
 /// A symmetric circulant of period `L1 x L2`.
 #[derive(Clone)]
 pub(crate) struct Circulant {
@@ -48,7 +55,14 @@ pub(crate) struct Circulant {
     columns_inverse: Arc<dyn Fft<f64>>,
 }
 
+impl fmt::Debug for Circulant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Circulant").field("period", &self.period).finish_non_exhaustive()
+    }
+}
+
 /// The memory that one application by FFT works in.
+#[derive(Debug)]
 pub struct CirculantScratch {
     /// One per thread. Each transforms a share of the rows, then a share of the frequencies.
     lanes: Vec<Lane>,
@@ -58,6 +72,8 @@ pub struct CirculantScratch {
     by_batch: Vec<Complex64>,
 }
 
+/// One thread's buffers.
+#[derive(Debug)]
 struct Lane {
     row: Vec<f64>,
     bins: Vec<Complex64>,
@@ -69,7 +85,8 @@ impl Circulant {
     /// The circulant whose kernel is `symbol`, wrapped around `period`: lags that meet there add up.
     pub fn new(symbol: &Symbol, period: Grid) -> Self {
         let (l1, l2) = (period.rows(), period.columns());
-        let (mut real, mut complex) = (RealFftPlanner::new(), FftPlanner::new());
+        let mut real = RealFftPlanner::new();
+        let mut complex = FftPlanner::new();
         let mut circulant = Self {
             period,
             spectrum: Vec::new(),
@@ -82,10 +99,10 @@ impl Circulant {
         let half = symbol.reach().rows().min(l1);
         let mut kernel = vec![0.0; half * l2];
         for (lag, value) in symbol.lags() {
-            kernel[lag.h % l1 * l2 + lag.l.rem_euclid(l2 as isize) as usize] +=
-                lag.multiplicity() * value;
+            kernel[wrapped(lag, period)] += lag.multiplicity() * value;
         }
-        let (mut lane, bins) = (circulant.lane(), circulant.bins());
+        let mut lane = circulant.lane();
+        let bins = circulant.bins();
         let mut by_row = vec![Complex64::ZERO; half * bins];
         circulant.transform_rows(&kernel, l2, &mut by_row, &mut lane);
         let mut spectrum = Vec::with_capacity(bins * l1);
@@ -101,6 +118,7 @@ impl Circulant {
         self.period
     }
 
+    /// The number of frequencies that the transform of a real row has.
     fn bins(&self) -> usize {
         self.period.columns() / 2 + 1
     }
@@ -163,9 +181,8 @@ impl Circulant {
         });
         share(lanes, y, to.columns(), |lane, first, out| {
             for (i, out) in (first..).zip(out.chunks_mut(to.columns())) {
-                for (bins, batch) in
-                    lane.bins.chunks_mut(BATCH).zip(by_batch.chunks(BATCH * to.rows()))
-                {
+                let batches = by_batch.chunks(BATCH * to.rows());
+                for (bins, batch) in lane.bins.chunks_mut(BATCH).zip(batches) {
                     bins.copy_from_slice(&batch[i * BATCH..][..bins.len()]);
                 }
                 self.restore_row(out, lane);
@@ -173,6 +190,7 @@ impl Circulant {
         });
     }
 
+    /// Pads each row of `width` values to a period, and transforms it.
     fn transform_rows(&self, x: &[f64], width: usize, out: &mut [Complex64], lane: &mut Lane) {
         for (row, out) in x.chunks(width).zip(out.chunks_mut(self.bins())) {
             lane.row[..width].copy_from_slice(row);
@@ -185,7 +203,8 @@ impl Circulant {
 
     /// Transforms a batch of columns into `lane.columns`, and returns how many there are.
     fn transform_columns(&self, by_row: &[Complex64], first: usize, lane: &mut Lane) -> usize {
-        let (l1, bins) = (self.period.rows(), self.bins());
+        let l1 = self.period.rows();
+        let bins = self.bins();
         let count = BATCH.min(bins - first);
         let columns = &mut lane.columns[..count * l1];
         for (w, column) in (first..).zip(columns.chunks_mut(l1)) {
@@ -197,6 +216,7 @@ impl Circulant {
         count
     }
 
+    /// Transforms the batch of columns from `first` on, multiplies by the gains, and transforms back.
     fn filter_columns(
         &self,
         gain: impl Fn(f64) -> f64,
@@ -219,6 +239,7 @@ impl Circulant {
         }
     }
 
+    /// Transforms `lane.bins` back, and keeps the start of the row.
     fn restore_row(&self, out: &mut [f64], lane: &mut Lane) {
         // These are zero but for rounding, and realfft insists on exact zeros.
         lane.bins[0].im = 0.0;

@@ -3,8 +3,10 @@
 use spt_linalg::{Grid, faer::Par, vector};
 
 use crate::{
-    CirculantScratch, Error, Symbol, Toeplitz,
-    circulant::{Circulant, period},
+    circulant::{Circulant, CirculantScratch, period, wrapped},
+    error::Error,
+    symbol::Symbol,
+    toeplitz::Toeplitz,
 };
 
 /// Eigenvalues this far below zero, relative to the largest, are rounding.
@@ -45,27 +47,20 @@ impl Symbol {
             return Ok(self.clone());
         }
         circulant.spectrum.iter_mut().for_each(|value| *value = value.max(0.0));
-        let width = circulant.period().columns();
-        let (impulse, half) = (period(1, 1), period(grid.rows(), width));
+        // The kernel is the response to a unit impulse. Its rows with `h >= 0` suffice.
+        let impulse = period(1, 1);
+        let half = period(grid.rows(), circulant.period().columns());
         let mut kernel = vec![0.0; half.cells()];
-        circulant.filter(
-            &[1.0],
-            impulse,
-            &mut kernel,
-            half,
-            &mut circulant.scratch(impulse, half, Par::Seq),
-        );
-        let value = |lag: spt_linalg::Lag| {
-            kernel[lag.h * width + lag.l.rem_euclid(width as isize) as usize]
-        };
-        Ok(Symbol::from_fn(grid, self.is_directional(), value))
+        let mut scratch = circulant.scratch(impulse, half, Par::Seq);
+        circulant.filter(&[1.0], impulse, &mut kernel, half, &mut scratch);
+        Ok(Symbol::from_fn(grid, self.is_directional(), |lag| kernel[wrapped(lag, half)]))
     }
 }
 
 /// A matrix `R` with `R R' = B`, which turns white noise into a field of covariance `B`.
 ///
 /// One application costs `O(K^2 log K)`.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct SquareRoot {
     grid: Grid,
     circulant: Circulant,

@@ -1,12 +1,12 @@
-use std::sync::Arc;
+use std::{fmt, sync::Arc};
 
 use rustfft::{Fft, FftPlanner, num_complex::Complex64};
 use spt_linalg::{Grid, Lag, faer::MatRef};
 
-use crate::{Error, fast_length};
-
-/// Columns transformed together.
-const BATCH: usize = 8;
+use crate::{
+    circulant::{BATCH, fast_length, period, wrapped},
+    error::Error,
+};
 
 /// Adds up the lagged products `sum X[i, j] X[i + h, j + l]` of surfaces, without wrap-around, for all
 /// lags within a band.
@@ -28,17 +28,26 @@ pub struct LagSums {
     power: Vec<f64>,
 }
 
+impl fmt::Debug for LagSums {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LagSums")
+            .field("grid", &self.grid)
+            .field("bandwidth", &self.bandwidth)
+            .finish_non_exhaustive()
+    }
+}
+
 impl LagSums {
     /// Plans for the lags of a band of width `1 <= d <= min(K1, K2)`.
     pub fn new(grid: Grid, bandwidth: usize) -> Result<Self, Error> {
         if bandwidth == 0 || bandwidth > grid.shorter_side() {
             return Err(spt_linalg::Error::BandTooWide { bandwidth, grid }.into());
         }
-        let (l1, l2) =
-            (fast_length(grid.rows() + bandwidth - 1), fast_length(grid.columns() + bandwidth - 1));
+        let l1 = fast_length(grid.rows() + bandwidth - 1);
+        let l2 = fast_length(grid.columns() + bandwidth - 1);
         let mut planner = FftPlanner::new();
-        let (along_columns, along_rows) =
-            (planner.plan_fft_forward(l1), planner.plan_fft_forward(l2));
+        let along_columns = planner.plan_fft_forward(l1);
+        let along_rows = planner.plan_fft_forward(l2);
         let scratch =
             along_rows.get_inplace_scratch_len().max(along_columns.get_inplace_scratch_len());
         Ok(Self {
@@ -72,6 +81,7 @@ impl LagSums {
         }
     }
 
+    /// Transforms the surfaces in `rows`, and adds their power spectrum.
     fn add_power(&mut self) {
         let (l1, l2) = (self.along_columns.len(), self.along_rows.len());
         self.along_rows.process_with_scratch(&mut self.rows, &mut self.fft);
@@ -101,8 +111,9 @@ impl LagSums {
             rows.chunks_mut(l2).zip(column).for_each(|(row, z)| row[w] = *z);
         }
         self.along_rows.process_with_scratch(rows, &mut self.fft);
+        let period = period(l1, l2);
         for (sum, lag) in sums.iter_mut().zip(Lag::within(self.bandwidth)) {
-            *sum += rows[lag.h * l2 + lag.l.rem_euclid(l2 as isize) as usize].re / (l1 * l2) as f64;
+            *sum += rows[wrapped(lag, period)].re / period.cells() as f64;
         }
         self.power.fill(0.0);
     }

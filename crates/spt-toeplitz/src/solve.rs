@@ -1,43 +1,51 @@
 use spt_linalg::{Grid, Operator, faer::Par, vector};
 
 use crate::{
-    CirculantScratch, ConjugateGradients, Convergence, Error, Limits, Stop, Symbol, System,
-    Toeplitz, circulant::Circulant,
+    cg::{ConjugateGradients, Convergence, Limits, Stop, System},
+    circulant::{Circulant, CirculantScratch},
+    error::Error,
+    symbol::Symbol,
+    toeplitz::Toeplitz,
 };
 
 /// Solves `(B + shift I) X = Y` for a two-level Toeplitz `B`, at `O(K^2 log K)` a step.
 ///
 /// The preconditioner is the circulant of period `K1 x K2` that is nearest to `B` in the Frobenius
 /// norm, which is positive semi-definite whenever `B` is.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct ToeplitzSolver {
     operator: Toeplitz,
     nearest: Circulant,
 }
 
 /// The memory that one solve works in.
+#[derive(Debug)]
 pub struct ToeplitzSolverScratch {
     cg: ConjugateGradients,
-    transforms: [CirculantScratch; 2],
+    for_operator: CirculantScratch,
+    for_preconditioner: CirculantScratch,
 }
 
+/// The system `B + shift I`.
 struct Shifted<'a> {
     solver: &'a ToeplitzSolver,
     shift: f64,
+    /// The least size of an eigenvalue that the preconditioner divides by.
     floor: f64,
-    transforms: &'a mut [CirculantScratch; 2],
+    for_operator: &'a mut CirculantScratch,
+    for_preconditioner: &'a mut CirculantScratch,
 }
 
 impl System for Shifted<'_> {
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
-        self.solver.operator.apply_into(x, y, &mut self.transforms[0]);
+        self.solver.operator.apply_into(x, y, self.for_operator);
         vector::add_scaled(y, self.shift, x);
     }
 
     fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
-        let (grid, shift, floor) = (self.solver.operator.grid, self.shift, self.floor);
-        let inverse = |value: f64| 1.0 / (value + shift).abs().max(floor);
-        self.solver.nearest.filter_by(inverse, (r, grid), (z, grid), &mut self.transforms[1]);
+        let grid = self.solver.operator.grid;
+        let inverse = |value: f64| 1.0 / (value + self.shift).abs().max(self.floor);
+        self.solver.nearest.filter_by(inverse, (r, grid), (z, grid), self.for_preconditioner);
     }
 }
 
@@ -53,8 +61,11 @@ impl ToeplitzSolver {
     /// Scratch space for [`ToeplitzSolver::solve_into`].
     pub fn scratch(&self, par: Par) -> ToeplitzSolverScratch {
         let grid = self.operator.grid;
-        let transforms = [self.operator.scratch(par), self.nearest.scratch(grid, grid, par)];
-        ToeplitzSolverScratch { cg: ConjugateGradients::new(grid.cells()), transforms }
+        ToeplitzSolverScratch {
+            cg: ConjugateGradients::new(grid.cells()),
+            for_operator: self.operator.scratch(par),
+            for_preconditioner: self.nearest.scratch(grid, grid, par),
+        }
     }
 
     /// Improves the guess `x`, without allocating. Panics unless `x` and `y` have `K1 K2` values.
@@ -67,12 +78,9 @@ impl ToeplitzSolver {
         scratch: &mut ToeplitzSolverScratch,
     ) -> Convergence {
         let floor = (1e-14 * vector::max_abs(&self.nearest.spectrum)).max(f64::MIN_POSITIVE);
-        scratch.cg.solve(
-            &mut Shifted { solver: self, shift, floor, transforms: &mut scratch.transforms },
-            y,
-            x,
-            limits,
-        )
+        let ToeplitzSolverScratch { cg, for_operator, for_preconditioner } = scratch;
+        let mut system = Shifted { solver: self, shift, floor, for_operator, for_preconditioner };
+        cg.solve(&mut system, y, x, limits)
     }
 
     /// The solution for one surface.

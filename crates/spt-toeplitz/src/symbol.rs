@@ -3,7 +3,7 @@ use spt_linalg::{
     faer::{Mat, MatRef},
 };
 
-use crate::Error;
+use crate::error::Error;
 
 /// The values `b[h, l]` of a stationary operator: `B[(i, j), (i + h, j + l)] = b[h, l]`.
 ///
@@ -30,27 +30,26 @@ impl Symbol {
         let reach = Grid::new(d1, d2)?;
         check_values(values, d1 * (2 * d2 - 1))?;
         let tolerance = 1e-10 * spt_linalg::vector::max_abs(values);
-        if let Some(lag) =
-            (1..d2).find(|l| (values[d2 - 1 + l] - values[d2 - 1 - l]).abs() > tolerance)
-        {
+        let at = |lag| values[position(lag, reach)];
+        let differs_from_opposite = |&l: &usize| {
+            let l = l as isize;
+            (at(Lag { h: 0, l }) - at(Lag { h: 0, l: -l })).abs() > tolerance
+        };
+        if let Some(lag) = (1..d2).find(differs_from_opposite) {
             return Err(Error::AsymmetricSymbol { lag });
         }
-        Ok(Self::from_fn(reach, true, |lag| {
-            values[(lag.h * (2 * d2 - 1) + d2 - 1).wrapping_add_signed(lag.l)]
-        }))
+        Ok(Self::from_fn(reach, true, at))
     }
 
     /// From a function of the lag, within a `reach` of `d1 x d2`. It is never asked for `h = 0, l < 0`.
     /// Unless `directional`, its values at `(h, l)` and `(h, -l)` are averaged.
     pub fn from_fn(reach: Grid, directional: bool, value: impl Fn(Lag) -> f64) -> Self {
-        let edge = reach.columns() as isize - 1;
-        let at = |h: usize, l: isize| match (h, directional) {
+        let at = |Lag { h, l }| match (h, directional) {
             (0, _) => value(Lag { h, l: l.abs() }),
             (_, true) => value(Lag { h, l }),
             (_, false) => (value(Lag { h, l }) + value(Lag { h, l: -l })) / 2.0,
         };
-        let lags = (0..reach.rows()).flat_map(|h| (-edge..=edge).map(move |l| (h, l)));
-        Self { reach, directional, values: lags.map(|(h, l)| at(h, l)).collect() }
+        Self { reach, directional, values: stored_lags(reach).map(at).collect() }
     }
 
     /// `d1 x d2`.
@@ -65,11 +64,10 @@ impl Symbol {
 
     /// `b[h, l]`.
     pub fn at(&self, lag: Lag) -> f64 {
-        let d2 = self.reach.columns();
-        if lag.h >= self.reach.rows() || lag.l.unsigned_abs() >= d2 {
+        if lag.h >= self.reach.rows() || lag.l.unsigned_abs() >= self.reach.columns() {
             return 0.0;
         }
-        self.values[(lag.h * (2 * d2 - 1) + d2 - 1).wrapping_add_signed(lag.l)]
+        self.values[position(lag, self.reach)]
     }
 
     /// `b[0, 0]`.
@@ -92,16 +90,15 @@ impl Symbol {
 
     /// One of each pair of opposite lags within reach, with its value.
     pub fn lags(&self) -> impl Iterator<Item = (Lag, f64)> {
-        let edge = self.reach.columns() as isize - 1;
-        let all =
-            (0..self.reach.rows()).flat_map(move |h| (-edge..=edge).map(move |l| Lag { h, l }));
-        all.zip(self.values.iter().copied()).filter(|(lag, _)| lag.h > 0 || lag.l >= 0)
+        stored_lags(self.reach)
+            .zip(self.values.iter().copied())
+            .filter(|(lag, _)| lag.h > 0 || lag.l >= 0)
     }
 
     /// The symbol of `B + shift I`.
     pub fn shifted(&self, shift: f64) -> Self {
         let mut shifted = self.clone();
-        shifted.values[self.reach.columns() - 1] += shift;
+        shifted.values[position(Lag { h: 0, l: 0 }, self.reach)] += shift;
         shifted
     }
 
@@ -131,6 +128,19 @@ impl Symbol {
             .collect();
         Mat::from_fn(size, size, |i, k| column.get(i.abs_diff(k)).copied().unwrap_or(0.0))
     }
+}
+
+/// The lags of a symbol's values, in their order.
+fn stored_lags(reach: Grid) -> impl Iterator<Item = Lag> {
+    let edge = reach.columns() as isize - 1;
+    (0..reach.rows()).flat_map(move |h| (-edge..=edge).map(move |l| Lag { h, l }))
+}
+
+/// The place of `lag` in [`stored_lags`].
+fn position(lag: Lag, reach: Grid) -> usize {
+    let edge = reach.columns() - 1;
+    let row_centre = lag.h * (2 * edge + 1) + edge;
+    row_centre.wrapping_add_signed(lag.l)
 }
 
 fn check_values(values: &[f64], expected: usize) -> Result<(), Error> {

@@ -1,15 +1,16 @@
 use spt_linalg::{Grid, Operator, faer::Par};
 
 use crate::{
-    CirculantScratch, Error, Symbol,
-    circulant::{Circulant, fast_length, period},
+    circulant::{Circulant, CirculantScratch, fast_length, period},
+    error::Error,
+    symbol::Symbol,
 };
 
 /// A [`Symbol`] planned for application on one grid.
 ///
 /// It is the corner of a circulant with a period of at least `K + d - 1` on each axis, so one
 /// application costs `O(K1 K2 log(K1 K2))` whatever the reach.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Toeplitz {
     pub(crate) grid: Grid,
     pub(crate) circulant: Circulant,

@@ -3,34 +3,46 @@
 
 use faer::Par;
 
-use crate::{Operator, vector};
+use crate::{operator::Operator, vector};
 
 const STEPS_PER_CHECK: usize = 25;
 const MOST_STEPS: usize = 5000;
 
+/// One row of the tridiagonal matrix that the iteration builds.
+struct Row {
+    /// On the diagonal.
+    alpha: f64,
+    /// To the left of it.
+    beta: f64,
+}
+
 pub(super) fn smallest_eigenvalue(operator: &impl Operator) -> f64 {
     let cells = operator.grid().cells();
     let mut scratch = operator.scratch(Par::Seq);
-    // A fixed start without symmetry or period, so that it meets every eigenvector.
-    let mut current: Vec<f64> = (1..=cells).map(|k| (k as f64).powf(1.5).sin()).collect();
-    let length = vector::norm(&current);
-    vector::scale(&mut current, 1.0 / length);
-    let (mut previous, mut next) = (vec![0.0; cells], vec![0.0; cells]);
+    let mut previous = vec![0.0; cells];
+    let mut current = start(cells);
+    let mut next = vec![0.0; cells];
     let mut tridiagonal = Vec::new();
-    let (mut beta, mut bound, mut smallest) = (0.0, 0.0_f64, f64::INFINITY);
+    let mut beta = 0.0;
+    // Gershgorin's bound on the size of the tridiagonal matrix's eigenvalues.
+    let mut bound = 0.0_f64;
+    let mut smallest = f64::INFINITY;
     for step in 1..=MOST_STEPS {
         operator.apply_into(&current, &mut next, &mut scratch);
         vector::add_scaled(&mut next, -beta, &previous);
         let alpha = vector::dot(&next, &current);
         vector::add_scaled(&mut next, -alpha, &current);
-        tridiagonal.push((alpha, beta));
-        let length = vector::norm(&next);
-        bound = bound.max(alpha.abs() + beta + length);
-        beta = length;
+        tridiagonal.push(Row { alpha, beta });
+
+        let next_beta = vector::norm(&next);
+        bound = bound.max(alpha.abs() + beta + next_beta);
+        beta = next_beta;
         let exhausted = beta <= 1e-14 * bound;
         if exhausted || step % STEPS_PER_CHECK == 0 {
-            let before = std::mem::replace(&mut smallest, bisect(&tridiagonal, bound));
-            if exhausted || before - smallest <= 1e-12 * bound {
+            let before = smallest;
+            smallest = bisect(&tridiagonal, bound);
+            let settled = before - smallest <= 1e-12 * bound;
+            if exhausted || settled {
                 break;
             }
         }
@@ -40,15 +52,34 @@ pub(super) fn smallest_eigenvalue(operator: &impl Operator) -> f64 {
     smallest
 }
 
-/// The largest shift in `[-bound, bound]` that leaves all pivots of the tridiagonal matrix positive.
-fn bisect(tridiagonal: &[(f64, f64)], bound: f64) -> f64 {
-    let (mut low, mut high) = (-bound, bound);
+/// A fixed unit vector without symmetry or period, so that it meets every eigenvector.
+fn start(cells: usize) -> Vec<f64> {
+    let mut start: Vec<f64> = (1..=cells).map(|k| (k as f64).powf(1.5).sin()).collect();
+    let length = vector::norm(&start);
+    vector::scale(&mut start, 1.0 / length);
+    start
+}
+
+/// The largest shift in `[-bound, bound]` that is below every eigenvalue.
+fn bisect(tridiagonal: &[Row], bound: f64) -> f64 {
+    let mut low = -bound;
+    let mut high = bound;
     for _ in 0..60 {
         let shift = (low + high) / 2.0;
-        let pivots = tridiagonal.iter().try_fold(1.0, |pivot, (alpha, beta)| {
-            Some(alpha - shift - beta * beta / pivot).filter(|next| *next > 0.0)
-        });
-        *(if pivots.is_some() { &mut low } else { &mut high }) = shift;
+        if is_below_spectrum(tridiagonal, shift) {
+            low = shift;
+        } else {
+            high = shift;
+        }
     }
     low
+}
+
+/// Whether the matrix less `shift I` is positive definite: all its pivots are positive.
+fn is_below_spectrum(tridiagonal: &[Row], shift: f64) -> bool {
+    let mut pivot = 1.0;
+    tridiagonal.iter().all(|Row { alpha, beta }| {
+        pivot = alpha - shift - beta * beta / pivot;
+        pivot > 0.0
+    })
 }
