@@ -18,6 +18,7 @@ use spt_linalg::{
 pub type Cell = (usize, usize);
 
 /// A seeded source of test inputs.
+#[derive(Debug)]
 pub struct Case(rand_pcg::Pcg64);
 
 /// Runs `check` on `count` seeds. A failing test's output ends with the seed that failed.
@@ -199,13 +200,14 @@ pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) ->
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
 }
 
-/// A file of the reference data that the project may not ship, if `SPT_REFERENCE_DATA` names its folder.
-pub fn reference_data(name: &str) -> Option<std::path::PathBuf> {
-    let folder = std::env::var_os("SPT_REFERENCE_DATA");
-    if folder.is_none() {
-        eprintln!("skipped: SPT_REFERENCE_DATA is not set");
-    }
-    folder.map(|folder| std::path::Path::new(&folder).join(name))
+/// A file of the reference data that the project may not ship. Panics unless it is in the folder
+/// that `SPT_REFERENCE_DATA` names.
+pub fn reference_data(name: &str) -> std::path::PathBuf {
+    let folder = std::env::var_os("SPT_REFERENCE_DATA")
+        .expect("SPT_REFERENCE_DATA must name the folder of the reference data");
+    let path = std::path::Path::new(&folder).join(name);
+    assert!(path.exists(), "the reference data lacks {}", path.display());
+    path
 }
 
 /// A file of `datasets/`.

@@ -95,8 +95,9 @@ fn land_stays_empty_from_the_fit_to_the_prediction() {
 }
 
 #[test]
+#[ignore = "needs the mortality data in SPT_REFERENCE_DATA"]
 fn countries_whose_last_years_are_missing_are_fitted() {
-    let Some(folder) = reference_data("hmd") else { return };
+    let folder = reference_data("hmd");
     let data = Dataset::open(&[folder], &Selection::new().rows("1964", "2013").columns("60", "99"))
         .unwrap();
     let summary =

@@ -1,17 +1,18 @@
-//! Figures that the R packages surfcov and covsep, and the paper, give for the mortality data.
+//! Figures that the R packages surfcov and covsep, and the paper, give for death rates.
 
 use spt::{
     BandKind, Bandwidth, Covariance, Estimator, Fit, GoodnessOfFit, Selection, Side, Surfaces,
 };
-use spt_testkit::{assert_close, reference_data};
+use spt_testkit::{assert_close, dataset, reference_data};
 
-pub fn mortality() -> Option<Surfaces> {
-    reference_data("mortality.npy").map(crate::load)
+pub fn mortality() -> Surfaces {
+    crate::load(reference_data("mortality.npy"))
 }
 
 #[test]
+#[ignore = "needs the mortality data in SPT_REFERENCE_DATA"]
 fn the_separable_part_is_that_of_surfcov() {
-    let Some(surfaces) = mortality() else { return };
+    let surfaces = mortality();
     let table = [
         [0.4760856769, 2.255034697, 0.6052398473],
         [0.6653870419, 1.315560715, 0.7775491634],
@@ -32,8 +33,9 @@ fn the_separable_part_is_that_of_surfcov() {
 }
 
 #[test]
+#[ignore = "needs the mortality data in SPT_REFERENCE_DATA"]
 fn noise_is_found_and_fewer_components_suffice() {
-    let Some(surfaces) = mortality() else { return };
+    let surfaces = mortality();
     let summary = |estimator| Fit::new(estimator).run(&surfaces).unwrap().summary().unwrap();
     let diagonal = summary(Estimator::new().band(BandKind::Diagonal));
     assert_eq!((diagonal.fit.bandwidth, diagonal.components_90), (1, [4, 2]));
@@ -41,8 +43,9 @@ fn noise_is_found_and_fewer_components_suffice() {
 }
 
 #[test]
+#[ignore = "needs the mortality data in SPT_REFERENCE_DATA"]
 fn the_tests_are_those_of_covsep() {
-    let Some(surfaces) = mortality() else { return };
+    let surfaces = mortality();
     let separable = |components| GoodnessOfFit::new(0).components(components);
     for (components, expected) in
         [([1, 1], 7.765961513e-07), ([2, 2], 1.119227143e-25), ([2, 4], 6.761528487e-34)]
@@ -69,8 +72,10 @@ fn the_tests_are_those_of_covsep() {
 }
 
 #[test]
+#[ignore = "needs the mortality data in SPT_REFERENCE_DATA"]
 fn the_text_files_hold_the_same_surfaces() {
-    let (Some(surfaces), Some(folder)) = (mortality(), reference_data("hmd")) else { return };
+    let surfaces = mortality();
+    let folder = reference_data("hmd");
     let parsed =
         spt::Dataset::open(&[folder], &Selection::new().rows("1964", "2010").columns("60", "99"))
             .unwrap()
@@ -80,4 +85,19 @@ fn the_text_files_hold_the_same_surfaces() {
     assert!(
         surfaces.view().iter().all(|surface| parsed.view().iter().any(|other| other == surface))
     );
+}
+
+#[test]
+fn the_tests_on_the_shipped_death_rates_are_those_of_covsep() {
+    let rates = crate::load(dataset("death-rates.npy"));
+    let logarithms = rates.view().slice(0..30).values().iter().map(|rate| rate.ln()).collect();
+    let surfaces = Surfaces::new(rates.grid(), logarithms).unwrap();
+    let test = GoodnessOfFit::new(0).components([2, 2]).replicates(200);
+
+    let bootstrap = test.bootstrap(surfaces.view()).unwrap();
+    assert_close(&[bootstrap.statistic], &[158.791186], 1e-8);
+    // None of covsep's 2000 replicates reached the statistic.
+    assert!(bootstrap.p_value < 0.01, "{bootstrap:?}");
+    let chi_square = test.asymptotic(surfaces.view()).unwrap();
+    assert_close(&[chi_square.p_value], &[6.878841515e-118], 1e-8);
 }

@@ -39,26 +39,35 @@ fn split(surfaces: &Surfaces, fit: Fit) -> (Model, Surfaces) {
 
 #[test]
 fn the_chosen_ridge_is_near_the_best_in_hindsight() {
-    for surfaces in mortality().into_iter().chain([load(dataset("death-rates.npy"))]) {
-        let (model, truth) = split(&surfaces, Fit::default());
-        let variance = model.covariance().trace() / model.grid().cells() as f64;
-        for pattern in [Pattern::Scattered, Pattern::Trailing] {
-            let hidden = hide(&truth, pattern, 0);
-            let fixed = (-6..=3).map(|power| {
-                error(&model, &truth, &hidden, Ridge::Fixed(variance * 10_f64.powi(power)))
-            });
-            let chosen = error(&model, &truth, &hidden, Ridge::Auto);
-            assert!(
-                chosen <= 1.02 && chosen <= 1.05 * fixed.fold(f64::INFINITY, f64::min),
-                "{pattern:?}: {chosen}"
-            );
-        }
+    assert_ridge_is_near_the_best(&load(dataset("death-rates.npy")));
+}
+
+#[test]
+#[ignore = "needs the mortality data in SPT_REFERENCE_DATA"]
+fn the_ridge_chosen_for_mortality_is_near_the_best_in_hindsight() {
+    assert_ridge_is_near_the_best(&mortality());
+}
+
+fn assert_ridge_is_near_the_best(surfaces: &Surfaces) {
+    let (model, truth) = split(surfaces, Fit::default());
+    let variance = model.covariance().trace() / model.grid().cells() as f64;
+    for pattern in [Pattern::Scattered, Pattern::Trailing] {
+        let hidden = hide(&truth, pattern, 0);
+        let fixed = (-6..=3).map(|power| {
+            error(&model, &truth, &hidden, Ridge::Fixed(variance * 10_f64.powi(power)))
+        });
+        let chosen = error(&model, &truth, &hidden, Ridge::Auto);
+        assert!(
+            chosen <= 1.02 && chosen <= 1.05 * fixed.fold(f64::INFINITY, f64::min),
+            "{pattern:?}: {chosen}"
+        );
     }
 }
 
 #[test]
+#[ignore = "needs the mortality data in SPT_REFERENCE_DATA"]
 fn mortality_is_forecast_with_the_bandwidth_chosen_by_prediction() {
-    let Some(surfaces) = mortality() else { return };
+    let surfaces = mortality();
     let (model, truth) = split(
         &surfaces,
         Fit::new(Estimator::new().max_bandwidth(5)).select_by_prediction(Pattern::Trailing),
