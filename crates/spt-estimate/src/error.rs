@@ -1,4 +1,8 @@
+use std::str::FromStr;
+
 use spt_linalg::Grid;
+
+use crate::method::Method;
 
 /// What can go wrong in estimation.
 #[derive(Debug, thiserror::Error)]
@@ -43,10 +47,10 @@ pub enum Error {
     TooFewFolds { folds: usize },
     #[error("the penalty must be a finite number from 0 up, not {penalty}")]
     BadPenalty { penalty: f64 },
-    #[error("`{name}` is not a method; the methods are spt, refined, pt and nkp")]
+    #[error("`{name}` is not a method; the methods are {}", method_names())]
     UnknownMethod { name: String },
     #[error("the method {method} fits a separable model, so its bandwidth is 0, not {bandwidth}")]
-    SeparableMethod { method: crate::Method, bandwidth: usize },
+    SeparableMethod { method: Method, bandwidth: usize },
     #[error(
         "the chi-square test holds only for a separable model, with bandwidth 0; use the bootstrap"
     )]
@@ -99,5 +103,22 @@ impl Error {
             self,
             Error::VanishingTrace { .. } | Error::NoOverlap { .. } | Error::NoPairs { .. }
         )
+    }
+}
+
+/// Every method, as a list in a sentence.
+fn method_names() -> String {
+    let names: Vec<&str> = Method::ALL.iter().map(|method| method.name()).collect();
+    let (last, others) = names.split_last().expect("there are methods");
+    format!("{} and {last}", others.join(", "))
+}
+
+// Here, so that `method` need not import the error that names it.
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let known = Self::ALL.iter().find(|method| method.name() == name);
+        known.copied().ok_or_else(|| Error::UnknownMethod { name: name.into() })
     }
 }

@@ -1,6 +1,9 @@
 use spt_model::{BandKind, Covariance};
 
-use crate::{Candidate, Criterion, Method};
+use crate::{
+    formulas::cross_validation::{criterion::Criterion, search::Candidate},
+    method::Method,
+};
 
 /// A raw estimate, and how its bandwidth came about.
 #[derive(Clone, Debug)]

@@ -1,6 +1,8 @@
-//! Tests of the hypothesis that the covariance is separable plus banded.
+//! Tests of the hypothesis that the covariance is separable plus banded: (I.2), (I.4) and (I.5).
 
 mod resample;
+
+use std::ops::Range;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -8,8 +10,11 @@ use rayon::prelude::*;
 use spt_linalg::{Eigen, Monitor, Side, SurfacesRef, dense, faer::Mat};
 use spt_model::{BandKind, Components};
 
-use crate::{Error, empirical, sums::check_bandwidth};
-use resample::Resampler;
+use crate::{
+    error::Error,
+    formulas::{band::width::check_bandwidth, empirical},
+};
+use resample::{Resampler, Table};
 
 /// Replicates that share one product with the data.
 const BATCH: usize = 24;
@@ -48,6 +53,22 @@ pub struct Verdict {
     pub degenerate: usize,
     /// What the user should know, in whole sentences.
     pub warnings: Vec<String>,
+}
+
+/// Counts over some of the replicates.
+#[derive(Default)]
+struct Outcomes {
+    exceedances: usize,
+    degenerate: usize,
+}
+
+impl Outcomes {
+    fn plus(self, other: Self) -> Self {
+        Self {
+            exceedances: self.exceedances + other.exceedances,
+            degenerate: self.degenerate + other.degenerate,
+        }
+    }
 }
 
 impl GoodnessOfFit {
@@ -103,31 +124,24 @@ impl GoodnessOfFit {
             return Err(Error::NoReplicates);
         }
         let resampler = self.resampler(surfaces, self.cache_bytes)?;
-        let (observed, _) = resampler.observed()?;
+        let observed = resampler.observed()?.values;
         let statistic = observed.squared_norm_l2();
         let stage = self.monitor.stage("bootstrapping", self.replicates);
-        let (count, base): (usize, u64) =
-            (surfaces.count(), Pcg64::seed_from_u64(self.seed).random());
-        let batch = |index: usize| -> Result<(usize, usize), Error> {
-            let mut weights = Mat::zeros(count, BATCH.min(self.replicates - index * BATCH));
-            for k in 0..weights.ncols() {
-                let mut rng = Pcg64::seed_from_u64(base.wrapping_add((index * BATCH + k) as u64));
-                (0..count)
-                    .for_each(|_| weights[(rng.random_range(0..count), k)] += 1.0 / count as f64);
-            }
-            let tables = resampler.tables(&weights)?;
+        let count = surfaces.count();
+        let batch = |index: usize| -> Result<Outcomes, Error> {
+            let replicates = index * BATCH..self.replicates.min((index + 1) * BATCH);
+            let tables = resampler.tables(&self.resamples(count, replicates))?;
             stage.advance(tables.len())?;
-            let below = tables
-                .iter()
-                .flatten()
-                .filter(|(table, _)| (table - &observed).squared_norm_l2() < statistic)
-                .count();
-            Ok((tables.len() - below, tables.iter().filter(|table| table.is_err()).count()))
+            let is_below =
+                |table: &&Table| (&table.values - &observed).squared_norm_l2() < statistic;
+            let below = tables.iter().flatten().filter(is_below).count();
+            let degenerate = tables.iter().filter(|table| table.is_err()).count();
+            Ok(Outcomes { exceedances: tables.len() - below, degenerate })
         };
         let batches =
             (0..self.replicates.div_ceil(BATCH)).into_par_iter().with_max_len(1).map(batch);
-        let (exceedances, degenerate) =
-            batches.try_reduce(|| (0, 0), |a, b| Ok((a.0 + b.0, a.1 + b.1)))?;
+        let Outcomes { exceedances, degenerate } =
+            batches.try_reduce(Outcomes::default, |a, b| Ok(a.plus(b)))?;
         let p_value = (1 + exceedances) as f64 / (1 + self.replicates) as f64;
         Ok(Verdict {
             statistic,
@@ -146,14 +160,12 @@ impl GoodnessOfFit {
             return Err(Error::AsymptoticWithBand);
         }
         let resampler = self.resampler(surfaces, 0)?;
-        let ((table, components), counts) = (resampler.observed()?, resampler.counts);
+        let table = resampler.observed()?;
+        let counts = resampler.counts;
         let [left, right] =
-            Side::BOTH.map(|side| whitener(&components, side, counts[side as usize]));
-        let statistic = dense::product(
-            dense::product(left?.as_ref(), table.as_ref()).as_ref(),
-            right?.as_ref(),
-        )
-        .squared_norm_l2();
+            Side::BOTH.map(|side| whitener(&table.components, side, counts[side as usize]));
+        let half = dense::product(left?.as_ref(), table.values.as_ref());
+        let statistic = dense::product(half.as_ref(), right?.as_ref()).squared_norm_l2();
         let tail = statrs::function::gamma::checked_gamma_ur(
             (counts[0] * counts[1]) as f64 / 2.0,
             statistic / 2.0,
@@ -166,6 +178,19 @@ impl GoodnessOfFit {
             degenerate: 0,
             warnings: warnings(surfaces.count(), 0),
         })
+    }
+
+    /// For each replicate a column: the share of its `count` draws that fell on each surface.
+    fn resamples(&self, count: usize, replicates: Range<usize>) -> Mat<f64> {
+        let base: u64 = Pcg64::seed_from_u64(self.seed).random();
+        let mut weights = Mat::zeros(count, replicates.len());
+        for (column, replicate) in replicates.enumerate() {
+            let mut rng = Pcg64::seed_from_u64(base.wrapping_add(replicate as u64));
+            for _ in 0..count {
+                weights[(rng.random_range(0..count), column)] += 1.0 / count as f64;
+            }
+        }
+        weights
     }
 
     fn resampler(&self, surfaces: SurfacesRef<'_>, cache_bytes: usize) -> Result<Resampler, Error> {
@@ -200,8 +225,8 @@ fn warnings(surfaces: usize, degenerate: usize) -> Vec<String> {
 /// `L^-1/2`, where `T` has the covariance `L (x) M`.
 fn whitener(components: &Components, side: Side, count: usize) -> Result<Mat<f64>, Error> {
     let values = components.eigenvalues(side);
-    let (sum, squares) =
-        (values.iter().sum::<f64>(), values.iter().map(|value| value * value).sum::<f64>());
+    let sum: f64 = values.iter().sum();
+    let squares: f64 = values.iter().map(|value| value * value).sum();
     let scale =
         std::f64::consts::SQRT_2 / (sum * components.eigenvalues(side.other()).iter().sum::<f64>());
     // The eigenvalues are factored out, as they may span many orders of magnitude.

@@ -17,38 +17,31 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod assemble;
-mod cross_validation;
-mod data;
-mod empirical;
+// Three layers, each of which imports only those before it: `reading`, `formulas`, `methods`.
+// Numbers such as (3.4) are those of the paper's equations.
 mod error;
 mod estimate;
 mod estimator;
-mod folded;
-mod gaps;
+mod formulas;
 mod goodness;
-mod kronecker;
 mod method;
-mod packed;
-mod pass;
-mod refine;
-mod sample;
-mod search;
-mod sums;
+mod methods;
+mod reading;
 
-pub use cross_validation::Criterion;
-pub use data::Data;
-pub use empirical::EmpiricalCovariance;
 pub use error::Error;
 pub use estimate::{CrossValidation, Estimate};
-pub use estimator::{Bandwidth, CandidateScores, Estimator};
+pub use estimator::Estimator;
+pub use formulas::{
+    cross_validation::{criterion::Criterion, score::CandidateScores, search::Candidate},
+    empirical::EmpiricalCovariance,
+    kronecker::nearest_separable,
+    sums::Sums,
+    tracing::partial_traces::partial_traces,
+};
 pub use goodness::{GoodnessOfFit, Verdict};
-pub use kronecker::nearest_separable;
 pub use method::Method;
-pub use pass::{Pass, Tally};
-pub use sample::Sample;
-pub use search::Candidate;
+pub use methods::options::Bandwidth;
+pub use reading::{data::Data, pass::Pass, sample::Sample, tally::Tally};
 pub use spt_linalg as linalg;
 pub use spt_model as model;
 pub use spt_toeplitz as toeplitz;
-pub use sums::{Sums, partial_traces};

@@ -1,6 +1,4 @@
-use std::{fmt, str::FromStr};
-
-use crate::Error;
+use std::fmt;
 
 /// The estimator of the separable part.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,14 +35,5 @@ impl Method {
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())
-    }
-}
-
-impl FromStr for Method {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        let known = Self::ALL.iter().find(|method| method.name() == name);
-        known.copied().ok_or_else(|| Error::UnknownMethod { name: name.into() })
     }
 }

@@ -1,0 +1,10 @@
+//! The second layer: from sums to estimates and scores.
+
+pub(crate) mod band;
+pub(crate) mod cross_validation;
+pub(crate) mod empirical;
+pub(crate) mod iterated;
+pub(crate) mod kronecker;
+mod overlap;
+pub(crate) mod sums;
+pub(crate) mod tracing;

@@ -1,0 +1,169 @@
+//! The factors (3.4) for surfaces with gaps. With masks `m`, and symmetrised,
+//!
+//! ```text
+//! A1[i,k] = sum X[i,j] X[k,j+d] / sum m[i,j] m[k,j+d] A2[j,j+d]
+//! ```
+//!
+//! and likewise `A2`. The denominators need only the other factor's `d`-th diagonal, so those two
+//! vectors are found first, and the masks are traced once.
+
+use std::collections::HashMap;
+
+use spt_linalg::{Grid, Separable, Side, dense, faer::Mat};
+
+use crate::{
+    error::Error,
+    formulas::tracing::{
+        diagonals,
+        factors::ensure_usable,
+        rescue::{PartialFactor, Rescue},
+    },
+    reading::{
+        fold_totals::{FoldTotals, Subset},
+        moment_sums::MomentSums,
+        share::Reads,
+        summands::corner_counts::CornerCounts,
+    },
+};
+
+/// The denominators of the factors, for each shift of the values' sums.
+pub(crate) struct MaskedTracing<'a> {
+    /// The values' shifts, weighted by the factors' diagonals, then shift 0 with unit weights.
+    pub masks: MomentSums<'a>,
+    corners: FoldTotals,
+    /// By shift and side, where some pair of rows or columns needs it.
+    rescues: HashMap<(usize, usize), Rescue>,
+}
+
+impl<'a> MaskedTracing<'a> {
+    /// Reads the masks twice, and the sample twice more for each rescue.
+    pub fn gather(values: &MomentSums<'a>) -> Result<Self, Error> {
+        let sample = values.sample;
+        let shifts = &values.layout.shifts;
+        let corners = CornerCounts { shifts: shifts.clone() };
+        let corners = FoldTotals::from(sample.read(Reads::Mask, values.folds(), corners)?);
+
+        let mut layout = values.layout.clone();
+        for (slot, &shift) in shifts.iter().enumerate() {
+            let traces = values.traces_in_slot(Subset::All, slot, 1.0);
+            let counts = corner_counts(&corners, sample.grid, Subset::All, slot, shift);
+            layout.weights.push(diagonals::solve(&traces, counts.as_ref(), shift));
+        }
+        layout.shifts.push(0);
+        layout.weights.push(Side::BOTH.map(|side| vec![1.0; sample.grid.size(side)]));
+        let masks = MomentSums::gather(sample, Reads::Mask, values.kind, layout, values.folds())?;
+
+        let mut tracing = Self { masks, corners, rescues: HashMap::new() };
+        for &shift in shifts {
+            tracing.gather_rescues(values, shift)?;
+        }
+        Ok(tracing)
+    }
+
+    /// `sum M M'` and `sum M' M`.
+    pub fn mask_traces(&self, subset: Subset) -> [Mat<f64>; 2] {
+        let last_slot = self.masks.layout.shifts.len() - 1;
+        self.masks.traces_in_slot(subset, last_slot, 1.0)
+    }
+
+    /// The factors from one of [`MomentSums::fitted_subsets`], with equal norms.
+    pub fn factors(
+        &self,
+        values: &MomentSums<'_>,
+        subset: Subset,
+        shift: usize,
+    ) -> Result<Separable, Error> {
+        let [row_trace, _] = values.traces(subset, shift, 1.0)?;
+        let trace = dense::shifted_trace(row_trace.as_ref(), shift);
+        ensure_usable(trace, shift, values.squares())?;
+
+        let mut quotients = self.quotients(values, subset, shift)?;
+        for side in Side::BOTH {
+            if let Some(rescue) = self.rescues.get(&(shift, side as usize)) {
+                rescue.complete(subset, &mut quotients[side as usize])?;
+            }
+        }
+        let factors = quotients.map(|quotient| quotient.entries);
+
+        // The weights come from all surfaces; the scale comes from this subset's own shifted trace.
+        let counts =
+            corner_counts(&self.corners, values.sample.grid, subset, values.slot(shift)?, shift);
+        let own_diagonals = factors.each_ref().map(|a| dense::diagonal(a.as_ref(), shift));
+        let scale = trace / diagonals::modelled_trace(&own_diagonals, counts.as_ref());
+        let norm = (scale.abs() * factors[0].norm_l2() * factors[1].norm_l2()).sqrt();
+        if !norm.is_normal() {
+            return Err(Error::VanishingTrace { bandwidth: shift });
+        }
+        let [a1, a2] = factors.map(|a| {
+            let sign = dense::shifted_trace(a.as_ref(), 0).signum();
+            dense::scaled(a.as_ref(), sign * norm / a.norm_l2())
+        });
+        Ok(Separable::new(a1, a2)?)
+    }
+
+    /// The formula's quotient on each side. An entry is 0 for a row that is never observed, and
+    /// unknown where the overlap is worth less than half a pair.
+    fn quotients(
+        &self,
+        values: &MomentSums<'_>,
+        subset: Subset,
+        shift: usize,
+    ) -> Result<[PartialFactor; 2], Error> {
+        let slot = values.slot(shift)?;
+        let products = values.traces_in_slot(subset, slot, 1.0);
+        let weights = self.masks.traces_in_slot(subset, slot, 1.0);
+        let seen = self.mask_traces(subset);
+        Ok(Side::BOTH.map(|side| {
+            let products = &products[side as usize];
+            let weights = &weights[side as usize];
+            let never_seen = |i: usize| seen[side as usize][(i, i)] < 0.5;
+            let other_diagonal = &self.masks.layout.weights[slot][side.other() as usize];
+            let one_pair = other_diagonal.iter().sum::<f64>() / other_diagonal.len() as f64;
+
+            let mut unknown = Vec::new();
+            let entries = Mat::from_fn(products.nrows(), products.ncols(), |i, k| {
+                if never_seen(i) || never_seen(k) {
+                    return 0.0;
+                }
+                if weights[(i, k)] / one_pair >= 0.5 {
+                    return products[(i, k)] / weights[(i, k)];
+                }
+                if i <= k {
+                    unknown.push((i, k));
+                }
+                0.0
+            });
+            PartialFactor { entries, unknown }
+        }))
+    }
+
+    /// Gathers a [`Rescue`] for each side on which some estimate has unknown entries.
+    fn gather_rescues(&mut self, values: &MomentSums<'_>, shift: usize) -> Result<(), Error> {
+        let mut needed = [false; 2];
+        for subset in values.fitted_subsets() {
+            for (needed, quotient) in needed.iter_mut().zip(self.quotients(values, subset, shift)?)
+            {
+                *needed |= !quotient.unknown.is_empty();
+            }
+        }
+        for side in Side::BOTH.into_iter().filter(|&side| needed[side as usize]) {
+            let quotients = self.quotients(values, Subset::All, shift)?;
+            let other = &quotients[side.other() as usize].entries;
+            self.rescues
+                .insert((shift, side as usize), Rescue::gather(values, side, shift, other)?);
+        }
+        Ok(())
+    }
+}
+
+/// At `(i, j)`, how often the pairs that span the square to `(i + shift, j + shift)` are observed.
+fn corner_counts(
+    corners: &FoldTotals,
+    grid: Grid,
+    subset: Subset,
+    slot: usize,
+    shift: usize,
+) -> Mat<f64> {
+    let counts = corners.read(subset, slot * grid.cells()..(slot + 1) * grid.cells());
+    grid.matrix(&counts).submatrix(0, 0, grid.rows() - shift, grid.columns() - shift).to_owned()
+}

@@ -1,0 +1,46 @@
+//! The third layer: the methods, one to a file, each a [`Procedure`].
+
+mod nkp;
+pub(crate) mod options;
+pub(crate) mod procedure;
+mod pt;
+mod refined;
+mod spt;
+
+use crate::{
+    error::Error,
+    estimate::Estimate,
+    method::Method,
+    reading::{data::Data, sample::Sample},
+};
+use options::Options;
+use procedure::{Procedure, Scoring};
+
+/// Fits by the method that the options name.
+pub(crate) fn fit<E: From<Error>>(
+    options: &Options,
+    data: &dyn Data,
+    scoring: &Scoring<'_, E>,
+) -> Result<Estimate, E> {
+    match options.method {
+        Method::Spt => run::<spt::Spt, E>(options, data, scoring),
+        Method::Refined => run::<refined::Refined, E>(options, data, scoring),
+        Method::Pt => run::<pt::Pt, E>(options, data, scoring),
+        Method::Nkp => run::<nkp::Nkp, E>(options, data, scoring),
+    }
+}
+
+fn run<P: Procedure, E: From<Error>>(
+    options: &Options,
+    data: &dyn Data,
+    scoring: &Scoring<'_, E>,
+) -> Result<Estimate, E> {
+    let tolerance = options.tolerance;
+    if !(tolerance > 0.0 && tolerance < 1.0) {
+        return Err(Error::BadTolerance { tolerance }.into());
+    }
+    let (grid, _) = data.shape();
+    P::check(options, grid)?;
+    let sample = Sample::new(data, options.mean.as_deref(), &options.monitor)?;
+    P::fit(options, &sample, scoring)
+}

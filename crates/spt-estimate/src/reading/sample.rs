@@ -1,0 +1,177 @@
+use std::fmt;
+
+use spt_linalg::{Grid, Monitor, Side, Surfaces, faer::Mat, vector};
+
+use crate::{
+    error::Error,
+    reading::{
+        data::Data,
+        packed,
+        pass::Pass,
+        share::Reads,
+        summands::{AnySummand, head::Head, mean::Mean, weighted_trace::WeightedTrace},
+        tally::Tally,
+    },
+};
+
+/// Data that has been checked, with the mean that every later pass subtracts.
+///
+/// Centring before any product is formed keeps the sums accurate however large the mean is.
+#[derive(Clone)]
+pub struct Sample<'a> {
+    data: &'a dyn Data,
+    pub(crate) grid: Grid,
+    pub(crate) count: usize,
+    pub(crate) mean: Vec<f64>,
+    pub(crate) missing: usize,
+    pub(crate) monitor: Monitor,
+}
+
+impl fmt::Debug for Sample<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sample")
+            .field("grid", &self.grid)
+            .field("count", &self.count)
+            .field("missing", &self.missing)
+            .finish_non_exhaustive()
+    }
+}
+
+impl<'a> Sample<'a> {
+    /// Reads `data` once. The mean is that of the data, unless one is `given`, which may have NaN
+    /// only where no surface is observed.
+    pub fn new(
+        data: &'a dyn Data,
+        given: Option<&[f64]>,
+        monitor: &Monitor,
+    ) -> Result<Self, Error> {
+        let (grid, count) = data.shape();
+        if count < 2 {
+            return Err(Error::TooFewSurfaces { needed: 2, found: count });
+        }
+        if let Some(mean) = given {
+            let what = "the given mean";
+            let expected = grid.cells();
+            if mean.len() != expected {
+                return Err(
+                    spt_linalg::Error::WrongLength { what, expected, found: mean.len() }.into()
+                );
+            }
+            if mean.iter().any(|value| value.is_infinite()) {
+                return Err(spt_linalg::Error::NotFinite { what }.into());
+            }
+        }
+        let sums = data.tally(&Pass::uncentred(grid, 1, Mean), monitor)?.total();
+        let (totals, gaps) = sums.split_at(grid.cells());
+        let observed = totals.iter().zip(gaps).map(|(total, gaps)| total / (count as f64 - gaps));
+        let mut mean: Vec<f64> = observed.collect();
+        if let Some(given) = given {
+            for (cell, own) in mean.iter_mut().enumerate().filter(|(_, own)| !own.is_nan()) {
+                if given[cell].is_nan() {
+                    let (row, column) = (cell / grid.columns(), cell % grid.columns());
+                    return Err(Error::GapInMean { row, column });
+                }
+                *own = given[cell];
+            }
+        }
+        let sample = Self {
+            data,
+            grid,
+            count,
+            mean,
+            missing: gaps.iter().sum::<f64>() as usize,
+            monitor: monitor.clone(),
+        };
+        if gaps.iter().all(|&gaps| gaps + 2.0 > count as f64) {
+            return Err(Error::AllMissing);
+        }
+        Ok(sample)
+    }
+
+    /// The mean surface, row by row; NaN for a cell that was never observed.
+    pub fn mean(&self) -> &[f64] {
+        &self.mean
+    }
+
+    /// Where progress is reported.
+    pub fn monitor(&self) -> &Monitor {
+        &self.monitor
+    }
+
+    /// A copy of the first `count` surfaces, or of all if they are fewer, as they were given.
+    pub fn head(&self, count: usize) -> Result<Surfaces, Error> {
+        let head = Head { count: count.min(self.count) };
+        Ok(Surfaces::new(self.grid, self.tally(1, head)?.total())?)
+    }
+
+    /// The number of NaN values.
+    pub fn missing(&self) -> usize {
+        self.missing
+    }
+
+    pub(crate) fn ensure_complete(&self, what: &'static str) -> Result<(), Error> {
+        if self.missing == 0 { Ok(()) } else { Err(Error::Gaps { missing: self.missing, what }) }
+    }
+
+    /// What stands for a surface in sums of its values.
+    pub(crate) fn values(&self) -> Reads {
+        if self.missing == 0 { Reads::Complete } else { Reads::Filled }
+    }
+
+    /// The sums of `summand` over the centred surfaces.
+    pub(crate) fn tally(
+        &self,
+        folds: usize,
+        summand: impl Into<AnySummand>,
+    ) -> Result<Tally, Error> {
+        self.read(self.values(), folds, summand)
+    }
+
+    /// The sums of `summand` over what `reads` puts for each surface.
+    pub(crate) fn read(
+        &self,
+        reads: Reads,
+        folds: usize,
+        summand: impl Into<AnySummand>,
+    ) -> Result<Tally, Error> {
+        let pass = Pass {
+            grid: self.grid,
+            folds,
+            mean: self.mean.clone(),
+            reads,
+            summand: summand.into(),
+        };
+        self.data.tally(&pass, &self.monitor)
+    }
+
+    /// The mean of `X W X'` for the rows, or of `X' W X` for the columns.
+    pub(crate) fn weighted_trace(&self, side: Side, weight: &Mat<f64>) -> Result<Mat<f64>, Error> {
+        let sums = self.tally(1, WeightedTrace { side, weight: packed::of(weight) })?.total();
+        Ok(packed::symmetric(&sums, self.grid.size(side), 1.0 / self.count as f64))
+    }
+
+    /// The number of surfaces in one of `folds` folds.
+    pub(crate) fn fold_size(&self, fold: usize, folds: usize) -> usize {
+        (self.count + folds - 1 - fold) / folds
+    }
+
+    /// Judges the spread from the sum of the `squares` of all centred values.
+    pub(crate) fn check_spread(&self, squares: f64) -> Result<(), Error> {
+        let variance = squares / (self.count * self.grid.cells() - self.missing) as f64;
+        let known: Vec<f64> = self.mean.iter().copied().filter(|value| !value.is_nan()).collect();
+        // The mean of N equal values is off by at most N roundings.
+        let rounding =
+            self.count as f64 * f64::EPSILON * vector::norm(&known) / (known.len() as f64).sqrt();
+        if variance.sqrt() <= rounding
+            && rounding.is_finite()
+            && (rounding > 1e-140 || vector::max_abs(&known) == 0.0)
+        {
+            return Err(Error::Constant);
+        }
+        if (1e-120..1e120).contains(&variance) {
+            Ok(())
+        } else {
+            Err(Error::OutOfRange { variance })
+        }
+    }
+}
