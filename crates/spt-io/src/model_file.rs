@@ -6,8 +6,8 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use spt_linalg::{CellBand, Grid, Lag, Separable, Side, dense, faer::MatRef};
-use spt_model::{Axis, Band, BandKind, Covariance, Model};
+use spt_linalg::{CellBand, Grid, Lag, Separable, Side, faer::MatRef};
+use spt_model::{Axis, Band, BandKind, Covariance, Model, NamedValues, Term};
 use spt_toeplitz::Symbol;
 
 use crate::{
@@ -57,10 +57,7 @@ impl ModelFile {
 
     /// Writes the bytes of the file for `model`, with any account of its `fit`.
     pub fn encode(out: &mut dyn Write, model: &Model, fit: &impl Serialize) -> io::Result<()> {
-        let (grid, covariance) = (model.grid(), model.covariance());
-        let (k1, k2) = (grid.rows(), grid.columns());
-        let [a1, a2] = Side::BOTH.map(|side| dense::row_major(covariance.separable().factor(side)));
-        let (band_shape, band) = covariance.band().to_array();
+        let covariance = model.covariance();
         let [rows, columns] = Side::BOTH.map(|side| model.axis(side)).map(|axis| AxisDescription {
             name: axis.name().map(String::from),
             labels: axis.labels().map(<[String]>::to_vec),
@@ -74,14 +71,26 @@ impl ModelFile {
             columns,
             fit,
         })?;
-        let arrays = [
-            ("mean", &[k1, k2][..], model.mean()),
-            ("a1", &[k1, k1], &a1),
-            ("a2", &[k2, k2], &a2),
-            ("band", &band_shape, &band),
-        ];
+        let arrays = arrays(model);
+        let arrays: Vec<_> =
+            arrays.iter().map(|array| (array.name, &*array.shape, &*array.values)).collect();
         encode_npz(out, &arrays, &[(DESCRIPTION, &description)])
     }
+}
+
+/// The mean, and what each term stores. A separable model has an empty `band`.
+fn arrays(model: &Model) -> Vec<NamedValues> {
+    let shape = vec![model.grid().rows(), model.grid().columns()];
+    let mut arrays = vec![NamedValues { name: "mean", shape, values: model.mean().to_vec() }];
+    for term in model.covariance().terms() {
+        // A new kind of term needs its reader in `decode`, and a new format version.
+        let (Term::Separable(_) | Term::Toeplitz(_) | Term::Cellwise(_)) = term;
+        arrays.extend(term.arrays());
+    }
+    if !arrays.iter().any(|array| array.name == "band") {
+        arrays.push(NamedValues { name: "band", shape: vec![0, 0], values: Vec::new() });
+    }
+    arrays
 }
 
 fn not_a_model(detail: impl ToString) -> Problem {

@@ -56,6 +56,14 @@ impl Grid {
         self.rows.saturating_sub(lag.h) * self.columns.saturating_sub(lag.l.unsigned_abs())
     }
 
+    /// The lag from the earlier of two cells to the later, each numbered `i K2 + j`.
+    #[doc(hidden)]
+    pub fn lag_between(self, first: usize, second: usize) -> Lag {
+        let (from, to) = (first.min(second), first.max(second));
+        let h = to / self.columns - from / self.columns;
+        Lag { h, l: (to % self.columns) as isize - (from % self.columns) as isize }
+    }
+
     /// The columns `j` for which `j + l` is on the grid too.
     #[doc(hidden)]
     pub fn paired_columns(self, lag: Lag) -> Range<usize> {

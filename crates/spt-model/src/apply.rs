@@ -1,60 +1,72 @@
-//! A covariance and its band as operators, planned once and applied many times.
+//! Sums of terms as operators, planned once and applied many times.
 
-use spt_linalg::{CellBand, Grid, Operator, Separable, faer::Par, vector};
-use spt_toeplitz::{CirculantScratch, Toeplitz};
+use spt_linalg::{Grid, Operator, faer::Par, vector};
+use spt_toeplitz::CirculantScratch;
 
-use crate::{Band, Covariance, Error};
+use crate::{
+    covariance::Covariance,
+    error::Error,
+    term::{Term, TermOperator, TermScratch},
+};
 
 /// `B + ridge I`.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct BandOperator<'a> {
     grid: Grid,
-    /// The ridge, and the band too if it is a multiple of the identity.
-    shift: f64,
-    rest: Rest<'a>,
+    band: TermOperator<'a>,
+    ridge: f64,
 }
 
-#[derive(Clone)]
-enum Rest<'a> {
-    None,
-    Toeplitz(Toeplitz),
-    Cellwise(&'a CellBand),
-}
-
-/// `A1 (x) A2 + B + ridge I`. One application costs `2 K1 K2 (K1 + K2)` flops, plus the band's.
-#[derive(Clone)]
+/// `C + ridge I`. One application costs `2 K1 K2 (K1 + K2)` flops, plus the band's.
+#[derive(Clone, Debug)]
 pub struct CovarianceOperator<'a> {
-    separable: &'a Separable,
-    band: BandOperator<'a>,
+    grid: Grid,
+    terms: Vec<TermOperator<'a>>,
+    ridge: f64,
 }
 
 /// The memory that one application of a [`CovarianceOperator`] works in.
+#[derive(Debug)]
 pub struct CovarianceScratch {
-    separable: <Separable as Operator>::Scratch,
-    band: Option<CirculantScratch>,
+    terms: TermScratch,
+    image: Vec<f64>,
 }
 
 impl Covariance {
     /// Plans `C + ridge I`.
     pub fn operator(&self, ridge: f64) -> Result<CovarianceOperator<'_>, Error> {
-        Ok(CovarianceOperator { separable: self.separable(), band: self.band_operator(ridge)? })
+        CovarianceOperator::new(self.grid(), self.terms(), ridge)
+    }
+
+    /// Plans the terms that denoising keeps.
+    #[doc(hidden)]
+    pub fn signal_operator(&self) -> Result<CovarianceOperator<'_>, Error> {
+        CovarianceOperator::new(self.grid(), self.terms().filter(|term| !term.is_noise()), 0.0)
     }
 
     /// Plans `B + ridge I`.
     pub fn band_operator(&self, ridge: f64) -> Result<BandOperator<'_>, Error> {
-        if !ridge.is_finite() {
-            return Err(spt_linalg::Error::NotFinite { what: "the ridge" }.into());
-        }
-        let grid = self.grid();
-        let (shift, rest) = match self.band() {
-            Band::None => (ridge, Rest::None),
-            Band::Toeplitz(symbol) if symbol.reach().cells() == 1 => {
-                (ridge + symbol.variance(), Rest::None)
-            }
-            Band::Toeplitz(symbol) => (ridge, Rest::Toeplitz(Toeplitz::new(symbol, grid)?)),
-            Band::Cellwise(band) => (ridge, Rest::Cellwise(band)),
-        };
-        Ok(BandOperator { grid, shift, rest })
+        ensure_finite(ridge)?;
+        let band = self.band_term().map_or(Ok(TermOperator::Multiple(0.0)), Term::operator)?;
+        Ok(BandOperator { grid: self.grid(), band, ridge })
+    }
+}
+
+fn ensure_finite(ridge: f64) -> Result<(), spt_linalg::Error> {
+    if ridge.is_finite() { Ok(()) } else { Err(spt_linalg::Error::NotFinite { what: "the ridge" }) }
+}
+
+impl<'a> CovarianceOperator<'a> {
+    /// Plans the sum of `terms` and `ridge I`.
+    #[doc(hidden)]
+    pub fn new(
+        grid: Grid,
+        terms: impl IntoIterator<Item = Term<'a>>,
+        ridge: f64,
+    ) -> Result<Self, Error> {
+        ensure_finite(ridge)?;
+        let terms = terms.into_iter().map(Term::operator).collect::<Result<_, _>>()?;
+        Ok(Self { grid, terms, ridge })
     }
 }
 
@@ -66,18 +78,17 @@ impl Operator for BandOperator<'_> {
     }
 
     fn scratch(&self, par: Par) -> Self::Scratch {
-        if let Rest::Toeplitz(toeplitz) = &self.rest { Some(toeplitz.scratch(par)) } else { None }
+        let mut scratch = TermScratch::new(par);
+        self.band.equip(&mut scratch);
+        scratch.circulant
     }
 
-    fn apply_into(&self, x: &[f64], y: &mut [f64], scratch: &mut Self::Scratch) {
-        match &self.rest {
-            Rest::None => y.fill(0.0),
-            Rest::Toeplitz(toeplitz) => {
-                toeplitz.apply_into(x, y, scratch.get_or_insert_with(|| toeplitz.scratch(Par::Seq)))
-            }
-            Rest::Cellwise(band) => band.apply_into(x, y, &mut ()),
-        }
-        vector::add_scaled(y, self.shift, x);
+    fn apply_into(&self, x: &[f64], y: &mut [f64], circulant: &mut Self::Scratch) {
+        let mut scratch = TermScratch::new(Par::Seq);
+        scratch.circulant = circulant.take();
+        self.band.apply_into(x, y, &mut scratch);
+        *circulant = scratch.circulant;
+        vector::add_scaled(y, self.ridge, x);
     }
 }
 
@@ -85,17 +96,22 @@ impl Operator for CovarianceOperator<'_> {
     type Scratch = CovarianceScratch;
 
     fn grid(&self) -> Grid {
-        self.band.grid
+        self.grid
     }
 
     fn scratch(&self, par: Par) -> CovarianceScratch {
-        CovarianceScratch { separable: self.separable.scratch(par), band: self.band.scratch(par) }
+        let mut terms = TermScratch::new(par);
+        self.terms.iter().for_each(|term| term.equip(&mut terms));
+        CovarianceScratch { terms, image: vec![0.0; self.grid.cells()] }
     }
 
     fn apply_into(&self, x: &[f64], y: &mut [f64], scratch: &mut CovarianceScratch) {
-        self.separable.apply_into(x, y, &mut scratch.separable);
-        let spare = &mut scratch.separable.0;
-        self.band.apply_into(x, spare, &mut scratch.band);
-        vector::add_scaled(y, 1.0, spare);
+        y.fill(0.0);
+        // The ridge and the small terms first, so that they are rounded only once against the largest.
+        vector::add_scaled(y, self.ridge, x);
+        for term in self.terms.iter().rev() {
+            term.apply_into(x, &mut scratch.image, &mut scratch.terms);
+            vector::add_scaled(y, 1.0, &scratch.image);
+        }
     }
 }

@@ -4,7 +4,7 @@ use spt_linalg::{
     faer::{Accum, MatRef, Par},
 };
 
-use crate::{Covariance, Error};
+use crate::{covariance::Covariance, error::Error};
 
 /// The eigenpairs of both factors: functional principal components.
 ///

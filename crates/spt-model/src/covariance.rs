@@ -1,10 +1,10 @@
 use spt_linalg::{
-    Grid, Operator, Separable, Side, dense,
+    Grid, Operator, Separable, Side,
     faer::{Mat, MatRef},
     vector,
 };
 
-use crate::{Band, Error};
+use crate::{band::Band, error::Error, term::Term};
 
 /// `C = A1 (x) A2 + B`, which maps a surface `X` to `A1 X A2 + B X`.
 ///
@@ -44,16 +44,53 @@ impl Covariance {
         &self.band
     }
 
+    /// The summands: the separable part first. Whatever must see the whole covariance goes through
+    /// these, so that it cannot overlook one.
+    #[doc(hidden)]
+    pub fn terms(&self) -> impl Iterator<Item = Term<'_>> {
+        let Self { separable, band } = self;
+        [Some(Term::Separable(separable)), band.term(self.grid())].into_iter().flatten()
+    }
+
+    pub(crate) fn band_term(&self) -> Option<Term<'_>> {
+        self.band.term(self.grid())
+    }
+
+    /// The same covariance, with its separable part and its band replaced.
+    pub(crate) fn with_parts(&self, separable: Separable, band: Band) -> Result<Self, Error> {
+        let Self { separable: _, band: _ } = self;
+        Self::new(separable, band)
+    }
+
     /// The variance of each cell, as a surface.
     pub fn variances(&self) -> Vec<f64> {
-        let mut variances = self.separable.diagonal();
-        vector::add_scaled(&mut variances, 1.0, &self.band_variances());
+        let mut variances = vec![0.0; self.grid().cells()];
+        for term in self.terms() {
+            vector::add_scaled(&mut variances, 1.0, &term.variances());
+        }
         variances
     }
 
     /// The diagonal of `B`, as a surface.
     pub fn band_variances(&self) -> Vec<f64> {
-        self.band.variances(self.grid())
+        self.band_term().map_or_else(|| vec![0.0; self.grid().cells()], Term::variances)
+    }
+
+    /// The covariances of the cells `first` with the cells `second`, each numbered `i K2 + j`.
+    #[doc(hidden)]
+    pub fn block(&self, first: &[usize], second: &[usize]) -> Mat<f64> {
+        self.sum_of(|term| term.block(first, second))
+    }
+
+    /// The partial trace of `C` against a symmetric `weight` on the other side.
+    #[doc(hidden)]
+    pub fn traced(&self, side: Side, weight: MatRef<'_, f64>) -> Mat<f64> {
+        self.sum_of(|term| term.traced(side, weight))
+    }
+
+    fn sum_of(&self, answer: impl Fn(Term<'_>) -> Mat<f64>) -> Mat<f64> {
+        let sum = self.terms().map(answer).reduce(|sum, next| sum + next);
+        sum.expect("there is always a separable term")
     }
 
     /// The total variance, `tr A1 tr A2 + tr B`.
@@ -69,20 +106,17 @@ impl Covariance {
 
     /// `<C, E>`, the sum of the products of all entries, in closed form. Costs `O(K^2)`.
     pub fn inner(&self, other: &Covariance) -> Result<f64, Error> {
-        Ok(self.separable.inner(&other.separable)?
-            + self.band.inner_with_separable(&other.separable)
-            + other.band.inner_with_separable(&self.separable)
-            + self.band.inner(&other.band, self.grid()))
+        self.grid().ensure_same(other.grid())?;
+        Ok(self.inner_on_one_grid(other))
+    }
+
+    fn inner_on_one_grid(&self, other: &Covariance) -> f64 {
+        other.terms().flat_map(|theirs| self.terms().map(move |own| own.inner(theirs))).sum()
     }
 
     /// The Frobenius norm. Costs `O(K^2)`.
     pub fn norm(&self) -> f64 {
-        let factors =
-            Side::BOTH.map(|side| self.separable.factor(side)).map(|a| dense::inner(a, a));
-        let cross = self.band.inner_with_separable(&self.separable);
-        (factors[0] * factors[1] + 2.0 * cross + self.band.inner(&self.band, self.grid()))
-            .max(0.0)
-            .sqrt()
+        self.inner_on_one_grid(self).max(0.0).sqrt()
     }
 
     /// `|C - E|`, from `|C|^2 - 2 <C, E> + |E|^2`. That difference cancels, so distances below about
@@ -95,7 +129,8 @@ impl Covariance {
 
     /// `|C - truth| / |truth|`.
     pub fn relative_distance(&self, truth: &Covariance) -> Result<f64, Error> {
-        let (distance, norm) = (self.distance(truth)?, truth.norm());
+        let distance = self.distance(truth)?;
+        let norm = truth.norm();
         if norm > 0.0 { Ok(distance / norm) } else { Err(Error::ZeroReference) }
     }
 
@@ -104,7 +139,8 @@ impl Covariance {
     pub fn band_traced(&self, side: Side, weight: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
         let size = self.grid().size(side.other());
         Grid::new(size, size)?.ensure_same(Grid::new(weight.nrows(), weight.ncols())?)?;
-        Ok(self.band.traced(self.grid(), side, weight))
+        let own = self.grid().size(side);
+        Ok(self.band_term().map_or_else(|| Mat::zeros(own, own), |band| band.traced(side, weight)))
     }
 
     /// `<E, B E>` at `(a, b)`, for `E` the outer product of column `a` of `u` and column `b` of `v`.
@@ -116,6 +152,7 @@ impl Covariance {
         v: MatRef<'_, f64>,
     ) -> Result<Mat<f64>, Error> {
         self.grid().ensure_same(Grid::new(u.nrows(), v.nrows())?)?;
-        Ok(self.band.diagonal_in(u, v))
+        let zero = || Mat::zeros(u.ncols(), v.ncols());
+        Ok(self.band_term().map_or_else(zero, |band| band.diagonal_in(u, v)))
     }
 }

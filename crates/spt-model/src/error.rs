@@ -23,4 +23,6 @@ pub enum Error {
         "`{name}` is not a kind of band; the kinds are stationary, directional, diagonal and general"
     )]
     UnknownBand { name: String },
+    #[error("{what} is not positive semi-definite")]
+    Indefinite { what: &'static str },
 }

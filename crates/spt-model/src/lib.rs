@@ -26,6 +26,7 @@ mod covariance;
 mod error;
 mod model;
 mod projection;
+mod term;
 
 pub use apply::{BandOperator, CovarianceOperator, CovarianceScratch};
 pub use axis::Axis;
@@ -37,3 +38,5 @@ pub use model::{Model, logarithms};
 pub use projection::Projection;
 pub use spt_linalg as linalg;
 pub use spt_toeplitz as toeplitz;
+#[doc(hidden)]
+pub use term::{GridSymbol, NamedValues, Root, RootScratch, Term};

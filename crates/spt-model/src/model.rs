@@ -1,6 +1,6 @@
 use spt_linalg::{Grid, Operator, Side, Surfaces, SurfacesRef, vector};
 
-use crate::{Axis, Covariance, Error};
+use crate::{axis::Axis, covariance::Covariance, error::Error};
 
 /// A random surface's mean and covariance, with the labels of its grid.
 #[derive(Clone, Debug)]
@@ -26,7 +26,8 @@ impl From<Covariance> for Model {
 impl Model {
     /// `mean` is one surface, row by row. NaN in it marks a cell that was never observed.
     pub fn new(mean: Vec<f64>, covariance: Covariance) -> Result<Self, Error> {
-        let (what, expected) = ("the mean", covariance.grid().cells());
+        let what = "the mean";
+        let expected = covariance.grid().cells();
         if mean.len() != expected {
             return Err(spt_linalg::Error::WrongLength { what, expected, found: mean.len() }.into());
         }

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use spt_linalg::{Eigen, Separable, Side, vector};
 
-use crate::{Band, Covariance, Error};
+use crate::{band::{Band, BandKind}, covariance::Covariance, error::Error};
 
 /// What [`Covariance::projected`] changed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -35,26 +35,33 @@ impl Covariance {
             _ => eigen[side as usize].map(|value| value.max(0.0)),
         };
         let (a1, a2) = rayon::join(|| factor(Side::Rows), || factor(Side::Columns));
-        let projected = Covariance::new(Separable::new(a1, a2)?, band)?;
+        let projected = self.with_parts(Separable::new(a1, a2)?, band)?;
 
-        let ratio = |part: f64, whole: f64| if whole > 0.0 { part / whole } else { 0.0 };
         let size = |values: &[f64]| values.iter().fold(0.0, |sum, value| sum + value.abs());
-        let (old, new, grid) = (self.band(), projected.band(), self.grid());
-        let square = old.inner(old, grid);
-        let moved = (square - 2.0 * old.inner(new, grid) + new.inner(new, grid)).max(0.0);
         let clipped = Projection {
             eigenvalues: negative.map(<[f64]>::len),
             eigenvalue_share: [0, 1].map(|k| ratio(size(negative[k]), size(eigen[k].values()))),
-            variances: match old {
-                Band::Cellwise(band) if band.bandwidth() == 1 => {
-                    band.diagonal().iter().filter(|v| **v < 0.0).count()
-                }
-                _ => 0,
-            },
-            band_change: ratio(moved, square).sqrt(),
+            variances: self.negative_variances(),
+            band_change: self.band_distance(&projected),
             total_change: ratio(projected.distance(self)?, self.norm()),
         };
         Ok((projected, clipped))
+    }
+
+    /// How many a diagonal band has.
+    fn negative_variances(&self) -> usize {
+        if self.band().kind() != Some(BandKind::Diagonal) {
+            return 0;
+        }
+        self.band_variances().iter().filter(|variance| **variance < 0.0).count()
+    }
+
+    /// The distance to the band of `other`, over the norm of this one's.
+    fn band_distance(&self, other: &Covariance) -> f64 {
+        let Some((old, new)) = self.band_term().zip(other.band_term()) else { return 0.0 };
+        let square = old.inner(old);
+        let moved = (square - 2.0 * old.inner(new) + new.inner(new)).max(0.0);
+        ratio(moved, square).sqrt()
     }
 
     fn projected_band(&self) -> Result<Band, Error> {
@@ -71,6 +78,10 @@ impl Covariance {
             }
         })
     }
+}
+
+fn ratio(part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { part / whole } else { 0.0 }
 }
 
 fn negative_values(eigen: &Eigen) -> &[f64] {

@@ -1,9 +1,10 @@
 //! The pictures of a fitted model.
 
 use spt::{
-    BandKind, FitRecord, Fitted, Leading, Model, Side,
+    FitRecord, Fitted, Leading, Model, Side,
     linalg::vector,
-    model::{Band, Components},
+    model::{Components, Term},
+    toeplitz::Symbol,
 };
 
 use crate::{
@@ -46,23 +47,23 @@ pub fn cross_validation(record: &FitRecord) -> Figure {
 
 /// The band's symbol, or its map of variances; `None` for a separable model.
 pub fn band(fitted: &Fitted) -> Option<Figure> {
-    let (model, covariance) = (&fitted.model, fitted.model.covariance());
-    let map = match covariance.band() {
-        Band::Toeplitz(symbol) => {
-            let bandwidth =
-                fitted.record.as_ref().map_or(covariance.band().reach(), |record| record.bandwidth);
-            let titles =
-                Side::BOTH.map(|side| format!("{} lag, in cells", axis_title(model, side)));
-            Heatmap::symbol("The band's covariance by lag", symbol, bandwidth + 1).titled(titles)
-        }
-        band if band.kind()? == BandKind::Diagonal => {
-            on_grid(model, "Noise variance", "variance", &covariance.band_variances())
-        }
-        _ => {
-            on_grid(model, "Variance of the banded part", "variance", &covariance.band_variances())
-        }
-    };
-    Some(map.draw())
+    let model = &fitted.model;
+    let variances = |title, term: Term<'_>| on_grid(model, title, "variance", &term.variances());
+    let map = model.covariance().terms().find_map(|term| match term {
+        Term::Separable(_) => None,
+        Term::Toeplitz(band) => Some(by_lag(fitted, band.symbol)),
+        Term::Cellwise(band) if band.bandwidth() == 1 => Some(variances("Noise variance", term)),
+        Term::Cellwise(_) => Some(variances("Variance of the banded part", term)),
+    });
+    Some(map?.draw())
+}
+
+fn by_lag(fitted: &Fitted, symbol: &Symbol) -> Heatmap {
+    let model = &fitted.model;
+    let reach = model.covariance().band().reach();
+    let bandwidth = fitted.record.as_ref().map_or(reach, |record| record.bandwidth);
+    let titles = Side::BOTH.map(|side| format!("{} lag, in cells", axis_title(model, side)));
+    Heatmap::symbol("The band's covariance by lag", symbol, bandwidth + 1).titled(titles)
 }
 
 /// One side's leading eigenfunctions, beside those of `plain` partial tracing.

@@ -150,12 +150,9 @@ fn add_components(page: &mut Page, fitted: &Fitted, summary: &Summary) -> Result
 
 /// The leading eigenfunctions of the model's own partial traces.
 fn plainly_traced(model: &Model) -> Result<[Leading; 2], Error> {
-    let (covariance, separable) = (model.covariance(), model.covariance().separable());
-    let [a1, a2] = Side::BOTH.map(|side| -> Result<Mat<f64>, Error> {
-        let other = separable.factor(side.other());
-        let band =
-            covariance.band_traced(side, Mat::identity(other.nrows(), other.nrows()).as_ref())?;
-        Ok(dense::scaled(separable.factor(side), dense::shifted_trace(other, 0)) + band)
+    let [a1, a2] = Side::BOTH.map(|side| {
+        let size = model.grid().size(side.other());
+        model.covariance().traced(side, Mat::identity(size, size).as_ref())
     });
-    Ok(Leading::both(&spt::Covariance::from(Separable::new(a1?, a2?)?).components()?))
+    Ok(Leading::both(&spt::Covariance::from(Separable::new(a1, a2)?).components()?))
 }

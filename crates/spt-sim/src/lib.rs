@@ -18,7 +18,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod band_root;
 mod error;
 mod marginal;
 mod noise;

@@ -2,7 +2,7 @@ use spt_linalg::{CellBand, Grid, Lag, faer::Mat, vector};
 use spt_model::Band;
 use spt_toeplitz::Symbol;
 
-use crate::Error;
+use crate::error::Error;
 
 /// The weights of a moving average of white noise.
 #[derive(Clone, Debug, PartialEq)]

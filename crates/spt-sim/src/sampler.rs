@@ -4,44 +4,56 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
-use spt_linalg::{
-    Eigen, Grid, Monitor, Surfaces, dense,
-    faer::{Accum, Mat, MatRef, Par},
-    vector,
-};
-use spt_model::{Covariance, Model};
-use spt_toeplitz::CirculantScratch;
+use spt_linalg::{Grid, Monitor, Surfaces, vector};
+use spt_model::{Covariance, Model, Root, RootScratch, Term};
 
-use crate::{Error, band_root::BandRoot};
+use crate::error::Error;
 
 /// Draws Gaussian surfaces. It is prepared once, in `O(K^3)`, and each draw costs at most `4 K^3` flops.
+#[derive(Debug)]
 #[must_use]
 pub struct Sampler {
     grid: Grid,
-    /// `R` with `R R' = A`, of as many columns as `A` has rank.
-    roots: [Mat<f64>; 2],
-    band: BandRoot,
+    /// One for each term of the covariance.
+    parts: Vec<Part>,
     mean: Vec<f64>,
     seed: u64,
     monitor: Monitor,
 }
 
+#[derive(Debug)]
+struct Part {
+    root: Root,
+    is_noise: bool,
+}
+
 #[derive(Default)]
 struct Scratch {
     noise: Vec<f64>,
-    band: Vec<f64>,
-    circulant: Option<CirculantScratch>,
+    draw: Vec<f64>,
+    root: RootScratch,
+}
+
+impl Part {
+    fn new(term: Term<'_>) -> Result<Self, Error> {
+        let root = term.root().map_err(|error| match error {
+            spt_model::Error::Indefinite { what } => Error::Indefinite { what },
+            spt_model::Error::Linalg(cause) => Error::Linalg(cause),
+            spt_model::Error::Toeplitz(cause) => Error::Toeplitz(cause),
+            other => Error::Model(other),
+        })?;
+        Ok(Self { root, is_noise: term.is_noise() })
+    }
 }
 
 impl Sampler {
-    /// For surfaces of mean zero. The covariance must be positive semi-definite in both parts.
+    /// For surfaces of mean zero. The covariance must be positive semi-definite in each part.
     pub fn new(covariance: &Covariance) -> Result<Self, Error> {
-        let [first, second] = covariance.separable().eigen()?;
+        let grid = covariance.grid();
         Ok(Self {
-            grid: covariance.grid(),
-            roots: [root(&first, "the factor a1")?, root(&second, "the factor a2")?],
-            band: BandRoot::new(covariance)?,
-            mean: Vec::new(),
+            grid,
+            parts: covariance.terms().map(Part::new).collect::<Result<_, _>>()?,
+            mean: vec![0.0; grid.cells()],
             seed: 0,
             monitor: Monitor::default(),
         })
@@ -64,15 +76,15 @@ impl Sampler {
 
     /// The surfaces with these indices in the seed's endless sequence.
     pub fn sample(&self, indices: Range<usize>) -> Result<Surfaces, Error> {
-        self.draw(indices, true)
+        self.draw(indices, |_| true)
     }
 
     /// The same surfaces as [`Sampler::sample`] gives, without their banded part.
     pub fn sample_separable(&self, indices: Range<usize>) -> Result<Surfaces, Error> {
-        self.draw(indices, false)
+        self.draw(indices, |part| !part.is_noise)
     }
 
-    fn draw(&self, indices: Range<usize>, with_band: bool) -> Result<Surfaces, Error> {
+    fn draw(&self, indices: Range<usize>, wanted: fn(&Part) -> bool) -> Result<Surfaces, Error> {
         let mut surfaces = Surfaces::zeros(self.grid, indices.len())?;
         let stage = self.monitor.stage("drawing", indices.len());
         // Scrambled first, so that the sequences of neighbouring seeds do not overlap.
@@ -80,22 +92,14 @@ impl Sampler {
         let outputs = surfaces.values_mut().par_chunks_mut(self.grid.cells());
         outputs.zip(indices).try_for_each_init(Scratch::default, |scratch, (surface, index)| {
             let mut rng = Pcg64::seed_from_u64(base.wrapping_add(index as u64));
-            let [r1, r2] = &self.roots;
-            fill_normal(&mut scratch.noise, r1.ncols() * r2.ncols(), &mut rng);
-            let core = MatRef::from_column_major_slice(&scratch.noise, r1.ncols(), r2.ncols());
-            let half = dense::product(r1.as_ref(), core);
-            dense::multiply(
-                self.grid.matrix_mut(surface),
-                Accum::Replace,
-                half.as_ref(),
-                r2.transpose(),
-                Par::Seq,
-            );
-            if with_band {
-                fill_normal(&mut scratch.noise, self.band.noise_length(self.grid), &mut rng);
-                scratch.band.resize(surface.len(), 0.0);
-                self.band.apply_into(&scratch.noise, &mut scratch.band, &mut scratch.circulant);
-                vector::add_scaled(surface, 1.0, &scratch.band);
+            scratch.draw.resize(surface.len(), 0.0);
+            for part in &self.parts {
+                // A part that is left out takes its noise all the same, so that the others get theirs.
+                fill_normal(&mut scratch.noise, part.root.noise_length(), &mut rng);
+                if wanted(part) {
+                    part.root.apply_into(&scratch.noise, &mut scratch.draw, &mut scratch.root);
+                    vector::add_scaled(surface, 1.0, &scratch.draw);
+                }
             }
             vector::add_scaled(surface, 1.0, &self.mean);
             stage.advance(1)
@@ -107,14 +111,4 @@ impl Sampler {
 fn fill_normal(noise: &mut Vec<f64>, length: usize, rng: &mut Pcg64) {
     noise.clear();
     noise.extend((0..length).map(|_| rng.sample::<f64, _>(StandardNormal)));
-}
-
-fn root(eigen: &Eigen, what: &'static str) -> Result<Mat<f64>, Error> {
-    let (values, vectors) = (eigen.values(), eigen.vectors());
-    let top = vector::max_abs(values);
-    if values.last().is_some_and(|&smallest| smallest < -1e-10 * top) {
-        return Err(Error::Indefinite { what });
-    }
-    let rank = values.partition_point(|&value| value > 1e-13 * top);
-    Ok(Mat::from_fn(vectors.nrows(), rank, |i, r| vectors[(i, r)] * values[r].sqrt()))
 }

@@ -1,7 +1,7 @@
-use spt_linalg::{Grid, Separable, Side, dense, ensure_memory, faer::Mat};
+use spt_linalg::{Grid, Separable, Side, dense, ensure_memory};
 use spt_model::Covariance;
 
-use crate::{Error, Marginal, Noise, Sampling};
+use crate::{error::Error, marginal::{Marginal, Sampling}, noise::Noise};
 
 /// The covariance `A1 (x) A2 + B / snr`, where `A1`, `A2` and `B` each have Frobenius norm one.
 #[derive(Clone, Debug)]
@@ -66,10 +66,8 @@ impl Scenario {
         if self.noise == Noise::None {
             return Ok(separable.into());
         }
-        let [zero1, zero2] = sizes.map(|size| Mat::zeros(size, size));
-        let norm =
-            Covariance::new(Separable::new(zero1, zero2)?, self.noise.band(self.grid, 1.0)?)?
-                .norm();
+        let unit_band = self.noise.band(self.grid, 1.0)?;
+        let norm = unit_band.term(self.grid).map_or(0.0, |band| band.inner(band).sqrt());
         if norm == 0.0 {
             return Err(Error::ZeroNoise);
         }

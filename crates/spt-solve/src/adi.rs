@@ -11,7 +11,7 @@ mod half_step;
 use spt_linalg::{Monitor, Operator, faer::Par, vector};
 use spt_toeplitz::Limits;
 
-use crate::{Error, plan::BandView, system::Prepared};
+use crate::{error::Error, plan::BandView, system::Prepared};
 use accelerated::History;
 use half_step::BandStep;
 
@@ -46,6 +46,7 @@ pub struct Sweeps {
     pub residual: f64,
 }
 
+#[derive(Debug)]
 pub(crate) struct Adi<'a> {
     band: BandStep<'a>,
     /// The smallest and the largest eigenvalue of `A`, and those of `B` approximately.

@@ -18,6 +18,7 @@ pub(crate) struct Pair {
     pub value: f64,
 }
 
+#[derive(Debug)]
 pub(crate) struct LowRank {
     grid: Grid,
     /// The leading `e_a` and `f_b`, as far as any pair reaches.

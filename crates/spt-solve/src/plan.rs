@@ -1,13 +1,14 @@
 //! What a solver knows of a covariance, whatever the ridge.
 
 use spt_linalg::{Eigen, ProductBasis, Side, Stein, dense, faer::Mat, vector};
-use spt_model::{Band, Covariance};
+use spt_model::{Covariance, Term};
 
-use crate::Error;
+use crate::error::Error;
 
 /// Eigenvalues this small, relative to the largest, cannot be told from zero.
 pub(crate) const ROUNDING: f64 = 1e-14;
 
+#[derive(Debug)]
 pub(crate) struct Plan<'a> {
     pub covariance: &'a Covariance,
     pub stein: Stein,
@@ -18,6 +19,7 @@ pub(crate) struct Plan<'a> {
     band_floor: Option<f64>,
 }
 
+#[derive(Debug)]
 pub(crate) enum BandView {
     /// `B` is this multiple of the identity.
     Constant(f64),
@@ -26,6 +28,7 @@ pub(crate) enum BandView {
 
 /// A basis in which `B` is nearly diagonal: the eigenvectors of its two partial traces. It is exact
 /// for a band that is separable itself, and unlike a Fourier basis it heeds the edges of the grid.
+#[derive(Debug)]
 pub(crate) struct BandBasis {
     /// `None` for the cells themselves.
     pub basis: Option<ProductBasis>,
@@ -39,14 +42,7 @@ impl<'a> Plan<'a> {
     pub fn new(covariance: &'a Covariance) -> Result<Self, Error> {
         let variances = covariance.band_variances();
         let is_diagonal = covariance.band().reach() <= 1;
-        let band_floor = || match covariance.band() {
-            _ if is_diagonal => variances.iter().copied().reduce(f64::min),
-            // A stationary band that is not zero has no null vector on a finite grid.
-            Band::Toeplitz(symbol) if symbol.is_semidefinite(covariance.grid()) => {
-                Some(2.0 * ROUNDING * symbol.variance())
-            }
-            _ => None,
-        };
+        let band_floor = || covariance.terms().map(floor).sum();
         let basis = || (!is_diagonal).then(|| band_basis(covariance)).transpose();
         let ((stein, basis), band_floor) =
             rayon::join(|| rayon::join(|| Stein::new(covariance.separable()), basis), band_floor);
@@ -80,6 +76,19 @@ impl<'a> Plan<'a> {
         let smallest = if smallest.abs() <= rounding { 0.0 } else { smallest };
         let needed = if self.covariance.band().reach() > 1 { 0.0 } else { rounding };
         self.band_floor.is_some_and(|floor| smallest + floor + ridge > needed)
+    }
+}
+
+/// A lower bound on the eigenvalues of a term that the Stein solver does not see, if one is cheap.
+fn floor(term: Term<'_>) -> Option<f64> {
+    match term {
+        Term::Separable(_) => Some(0.0),
+        Term::Toeplitz(band) if band.is_white() => Some(band.symbol.variance()),
+        // A stationary band that is not zero has no null vector on a finite grid.
+        Term::Toeplitz(band) => {
+            band.symbol.is_semidefinite(band.grid).then(|| 2.0 * ROUNDING * band.symbol.variance())
+        }
+        Term::Cellwise(band) => (band.bandwidth() == 1).then(|| band.smallest_eigenvalue()),
     }
 }
 

@@ -11,7 +11,7 @@ use spt_linalg::{
 };
 
 use crate::{
-    Error,
+    error::Error,
     low_rank::{self, LowRank, Pair},
     plan::{BandBasis, BandView, Plan, ROUNDING, band_diagonal},
 };
@@ -19,6 +19,7 @@ use crate::{
 /// A pair that is this small beside the band does no harm on the diagonal.
 const NEGLIGIBLE: f64 = 0.05;
 
+#[derive(Debug)]
 pub(crate) struct Preconditioner {
     in_band_basis: bool,
     gains: Vec<f64>,

@@ -2,11 +2,11 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use spt_linalg::{Monitor, Operator, Stage, Surfaces, SurfacesRef, faer::Par, vector};
-use spt_model::Model;
+use spt_model::{CovarianceOperator, CovarianceScratch, Model};
 use spt_toeplitz::Limits;
 
 use crate::{
-    Error,
+    error::Error,
     plan::Plan,
     system::{Prepared, Problem, Workspace},
 };
@@ -27,10 +27,13 @@ pub enum Target {
 ///
 /// Each surface is one solve by conjugate gradients under its own mask, so any pattern works. Cells
 /// that the model never observed are neither used nor predicted.
+#[derive(Debug)]
 #[must_use]
 pub struct Predictor<'a> {
     model: &'a Model,
     pub(crate) prepared: Prepared<'a>,
+    /// The covariance less its noise.
+    signal: CovarianceOperator<'a>,
     target: Target,
     pub(crate) limits: Limits,
     monitor: Monitor,
@@ -45,7 +48,7 @@ pub(crate) struct Scratch {
     /// The solution: each observed cell's weight.
     pub weights: Vec<f64>,
     pub image: Vec<f64>,
-    separable: <spt_linalg::Separable as Operator>::Scratch,
+    signal: CovarianceScratch,
     pub system: Workspace,
 }
 
@@ -76,6 +79,7 @@ impl<'a> Predictor<'a> {
         Ok(Self {
             model,
             prepared: Prepared::new(plan, ridge, &monitor.stage("preparing", 1))?,
+            signal: model.covariance().signal_operator()?,
             target: Target::default(),
             limits: Limits::new(1e-8, 10_000),
             monitor: monitor.clone(),
@@ -101,10 +105,8 @@ impl<'a> Predictor<'a> {
         grid.ensure_same(surfaces.grid())?;
         surfaces.refuse(0, f64::is_infinite)?;
         let mut predictions = surfaces.to_owned();
-        let (stage, par) = (
-            self.monitor.stage("predicting", surfaces.count()),
-            self.prepared.operator.parallelism(surfaces.count()),
-        );
+        let stage = self.monitor.stage("predicting", surfaces.count());
+        let par = self.prepared.operator.parallelism(surfaces.count());
         predictions.values_mut().par_chunks_mut(grid.cells()).try_for_each_init(
             || self.scratch(par),
             |scratch, surface| {
@@ -169,20 +171,19 @@ impl<'a> Predictor<'a> {
 
     pub(crate) fn scratch(&self, par: Par) -> Scratch {
         let zeros = || vec![0.0; self.model.grid().cells()];
-        let separable = self.model.covariance().separable().scratch(par);
         Scratch {
             observed: zeros(),
             known: zeros(),
             weights: zeros(),
             image: zeros(),
-            separable,
+            signal: self.signal.scratch(par),
             system: self.prepared.workspace(par),
         }
     }
 
     /// Improves the weights of the known cells.
     pub(crate) fn weigh(&self, scratch: &mut Scratch, stage: &Stage<'_>) -> Result<(), Error> {
-        let observed = if scratch.observed.contains(&0.0) { &scratch.observed[..] } else { &[] };
+        let observed = scratch.observed.contains(&0.0).then_some(&scratch.observed[..]);
         let problem = Problem { y: &scratch.known, observed, limits: self.limits, stage };
         let outcome = self.prepared.solve(problem, &mut scratch.weights, &mut scratch.system);
         self.prepared.converged(outcome, self.limits)
@@ -190,13 +191,13 @@ impl<'a> Predictor<'a> {
 
     /// The image of the weights under the target's covariance with the observations.
     pub(crate) fn spread(&self, scratch: &mut Scratch) {
-        let Scratch { weights, image, separable, system, .. } = scratch;
+        let Scratch { weights, image, signal, system, .. } = scratch;
         match self.target {
             Target::Missing => {
                 self.prepared.operator.apply_into(weights, image, &mut system.operator)
             }
             Target::Separable => {
-                self.model.covariance().separable().apply_into(weights, image, separable)
+                self.signal.apply_into(weights, image, signal)
             }
         }
     }

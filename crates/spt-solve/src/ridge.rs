@@ -7,7 +7,7 @@ use spt_linalg::{Monitor, SurfacesRef, faer::Par};
 use spt_model::Model;
 use spt_toeplitz::Limits;
 
-use crate::{Error, Pattern, Predictor, hold_out::Cells, plan::Plan, predictor::Scratch};
+use crate::{error::Error, hold_out::{Cells, Pattern}, plan::Plan, predictor::{Predictor, Scratch}};
 
 /// The ridges tried are `10^(k/2)` times the mean variance, from this `k` down to the next.
 const HIGHEST_STEP: i32 = 6;
@@ -20,11 +20,13 @@ const ENOUGH_CELLS: usize = 150_000;
 const TRIAL_TOLERANCE: f64 = 1e-5;
 
 /// Trial predictions: surfaces with some observed cells hidden.
+#[derive(Debug)]
 pub struct HeldOut<'a> {
     model: &'a Model,
     trials: Vec<Trial<'a>>,
 }
 
+#[derive(Debug)]
 struct Trial<'a> {
     surface: &'a [f64],
     hidden: Vec<usize>,

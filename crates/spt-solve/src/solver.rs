@@ -6,8 +6,7 @@ use spt_model::{Covariance, Model};
 use spt_toeplitz::Limits;
 
 use crate::{
-    Error, Schedule, Sweeps,
-    adi::Adi,
+    adi::{Adi, Schedule, Sweeps}, error::Error,
     plan::Plan,
     system::{Prepared, Problem},
 };
@@ -113,6 +112,7 @@ impl SolveOptions {
 }
 
 /// The inverse of one covariance.
+#[derive(Debug)]
 pub struct Solver<'a> {
     prepared: Prepared<'a>,
     adi: Option<Adi<'a>>,
@@ -139,13 +139,13 @@ pub struct Solution {
 impl Solver<'_> {
     /// Solves for each surface of `y`, in parallel. No step allocates.
     pub fn solve(&self, y: SurfacesRef<'_>) -> Result<Solution, Error> {
-        let Some((model, observed)) = &self.restriction else { return self.solve_among(y, &[]) };
+        let Some((model, observed)) = &self.restriction else { return self.solve_among(y, None) };
         let solution =
-            self.solve_among(model.fill_unobserved(y.to_owned(), 0.0)?.view(), observed)?;
+            self.solve_among(model.fill_unobserved(y.to_owned(), 0.0)?.view(), Some(observed))?;
         Ok(Solution { x: model.fill_unobserved(solution.x, f64::NAN)?, ..solution })
     }
 
-    fn solve_among(&self, y: SurfacesRef<'_>, observed: &[f64]) -> Result<Solution, Error> {
+    fn solve_among(&self, y: SurfacesRef<'_>, observed: Option<&[f64]>) -> Result<Solution, Error> {
         let (prepared, grid) = (&self.prepared, self.prepared.grid());
         grid.ensure_same(y.grid())?;
         y.refuse(0, |value| !value.is_finite())?;

@@ -7,7 +7,7 @@ use spt_model::CovarianceOperator;
 use spt_toeplitz::{ConjugateGradients, Convergence, Limits, Stop, System};
 
 use crate::{
-    Error, error,
+    error::{self, Error},
     plan::{BandView, Plan},
     preconditioner::{self, Preconditioner},
 };
@@ -16,6 +16,7 @@ use crate::{
 const CLEAR_WIN: f64 = 20.0;
 const TRIAL_STEPS: usize = 10;
 
+#[derive(Debug)]
 pub(crate) struct Prepared<'a> {
     pub plan: Arc<Plan<'a>>,
     pub ridge: f64,
@@ -34,10 +35,19 @@ pub(crate) struct Workspace {
 pub(crate) struct Problem<'a> {
     /// Zero where `observed` is.
     pub y: &'a [f64],
-    /// 1 for the cells that take part and 0 for the others; empty for all.
-    pub observed: &'a [f64],
+    /// 1 for the cells that take part and 0 for the others; `None` for all.
+    pub observed: Option<&'a [f64]>,
     pub limits: Limits,
     pub stage: &'a Stage<'a>,
+}
+
+impl Problem<'_> {
+    /// Zeroes the cells that take no part.
+    fn restrict(&self, x: &mut [f64]) {
+        if let Some(observed) = self.observed {
+            vector::multiply(x, observed);
+        }
+    }
 }
 
 struct Restricted<'a> {
@@ -50,12 +60,12 @@ struct Restricted<'a> {
 impl System for Restricted<'_> {
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
         self.prepared.operator.apply_into(x, y, self.operator);
-        vector::multiply(y, self.problem.observed);
+        self.problem.restrict(y);
     }
 
     fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
         self.prepared.preconditioner.apply_into(&self.prepared.plan, r, z, self.preconditioner);
-        vector::multiply(z, self.problem.observed);
+        self.problem.restrict(z);
     }
 
     fn is_cancelled(&self) -> bool {
@@ -125,7 +135,7 @@ impl<'a> Prepared<'a> {
     ) -> Convergence {
         let Workspace { cg, operator, preconditioner } = workspace;
         let mut system = Restricted { prepared: self, problem, operator, preconditioner };
-        if matches!(self.plan.band, BandView::Constant(_)) && problem.observed.is_empty() {
+        if matches!(self.plan.band, BandView::Constant(_)) && problem.observed.is_none() {
             // The preconditioner is exact, and the iteration only confirms it.
             system.precondition(problem.y, x);
         }
@@ -140,7 +150,7 @@ impl<'a> Prepared<'a> {
         let y: Vec<f64> =
             (0..self.grid().cells()).map(|cell| crate::hold_out::uniform(0, cell) - 0.5).collect();
         self.solve(
-            Problem { y: &y, observed: &[], limits, stage },
+            Problem { y: &y, observed: None, limits, stage },
             &mut vec![0.0; y.len()],
             &mut self.workspace(par),
         )

@@ -1,5 +1,5 @@
 use spt_linalg::{Grid, Separable, dense, faer::Mat};
-use spt_model::{Band, BandKind, Covariance};
+use spt_model::{Band, BandKind, Covariance, Term};
 use spt_toeplitz::Symbol;
 
 use crate::{Case, cell_band_of, cell_band_twin, lag_between, separable_twin, twin};
@@ -9,22 +9,24 @@ pub fn symbol_twin(symbol: &Symbol, grid: Grid) -> Mat<f64> {
     twin(grid, |a, b| symbol.at(lag_between(a, b).1))
 }
 
+/// The twin of any term.
+pub fn term_twin(term: Term<'_>) -> Mat<f64> {
+    match term {
+        Term::Separable(separable) => separable_twin(separable),
+        Term::Toeplitz(band) => symbol_twin(band.symbol, band.grid),
+        Term::Cellwise(band) => cell_band_twin(band),
+    }
+}
+
 /// The twin of any band.
 pub fn band_twin(band: &Band, grid: Grid) -> Mat<f64> {
-    match band {
-        Band::Toeplitz(symbol) => symbol_twin(symbol, grid),
-        Band::Cellwise(band) => cell_band_twin(band),
-        _ => twin(grid, |_, _| 0.0),
-    }
+    band.term(grid).map_or_else(|| twin(grid, |_, _| 0.0), term_twin)
 }
 
 /// The twin of `C + ridge I`.
 pub fn covariance_twin(covariance: &Covariance, ridge: f64) -> Mat<f64> {
-    let (separable, band) =
-        (separable_twin(covariance.separable()), band_twin(covariance.band(), covariance.grid()));
-    Mat::from_fn(band.nrows(), band.ncols(), |a, b| {
-        separable[(a, b)] + band[(a, b)] + if a == b { ridge } else { 0.0 }
-    })
+    let shift = twin(covariance.grid(), |a, b| if a == b { ridge } else { 0.0 });
+    covariance.terms().map(term_twin).fold(shift, |sum, term| sum + term)
 }
 
 impl Case {

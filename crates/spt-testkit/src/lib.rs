@@ -5,7 +5,7 @@
 
 mod covariance;
 
-pub use covariance::{band_twin, covariance_twin, symbol_twin};
+pub use covariance::{band_twin, covariance_twin, symbol_twin, term_twin};
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use spt_linalg::{

@@ -1,11 +1,12 @@
 //! `(B + shift I) X = Y`, for each kind of band.
 
 use spt_linalg::{CellBand, Operator, faer::Par, vector};
-use spt_model::{Band, Covariance};
+use spt_model::{Covariance, Term};
 use spt_toeplitz::{ConjugateGradients, Limits, System, ToeplitzSolver, ToeplitzSolverScratch};
 
-use crate::Error;
+use crate::error::Error;
 
+#[derive(Debug)]
 pub(super) enum BandStep<'a> {
     Diagonal(Vec<f64>),
     Toeplitz(Box<ToeplitzSolver>),
@@ -41,13 +42,17 @@ fn divide(y: &[f64], variances: &[f64], shift: f64, x: &mut [f64]) {
 
 impl<'a> BandStep<'a> {
     pub fn new(covariance: &'a Covariance) -> Result<Self, Error> {
-        Ok(match covariance.band() {
-            Band::Toeplitz(symbol) if covariance.band().reach() > 1 => {
-                Self::Toeplitz(Box::new(ToeplitzSolver::new(symbol, covariance.grid())?))
+        let mut step = Self::Diagonal(covariance.band_variances());
+        for term in covariance.terms() {
+            match term {
+                Term::Toeplitz(band) if !band.is_white() => {
+                    step = Self::Toeplitz(Box::new(ToeplitzSolver::new(band.symbol, band.grid)?));
+                }
+                Term::Cellwise(band) if band.bandwidth() > 1 => step = Self::General(band),
+                Term::Separable(_) | Term::Toeplitz(_) | Term::Cellwise(_) => {}
             }
-            Band::Cellwise(band) if band.bandwidth() > 1 => Self::General(band),
-            _ => Self::Diagonal(covariance.band_variances()),
-        })
+        }
+        Ok(step)
     }
 
     pub fn scratch(&self, par: Par) -> Scratch {
