@@ -1,5 +1,7 @@
 use std::{fmt, process::ExitCode};
 
+use spt::options::{Refusal, Spelling, Value};
+
 pub type Outcome<T> = Result<T, Failure>;
 
 /// Why a command ends without a result.
@@ -12,6 +14,10 @@ pub enum Failure {
 }
 
 impl Failure {
+    pub fn usage(refusal: Refusal) -> Self {
+        Failure::Usage(refusal.worded(&Flags))
+    }
+
     pub fn exit_code(&self) -> ExitCode {
         ExitCode::from(if matches!(self, Failure::Usage(_)) { 2 } else { 1 })
     }
@@ -27,6 +33,24 @@ impl fmt::Display for Failure {
 impl<E: std::error::Error> From<E> for Failure {
     fn from(error: E) -> Self {
         Failure::Data(error.to_string())
+    }
+}
+
+/// Options as the shell writes them.
+pub struct Flags;
+
+impl Spelling for Flags {
+    fn option(&self, option: &str) -> String {
+        format!("--{}", option.replace('_', "-"))
+    }
+
+    fn setting(&self, option: &str, value: Value) -> String {
+        let flag = self.option(option);
+        match value {
+            Value::Name(name) => format!("{flag} {name}"),
+            Value::Count(count) => format!("{flag} {count}"),
+            Value::On => flag,
+        }
     }
 }
 

@@ -52,20 +52,38 @@ const LAYOUTS: &[(&str, Layout)] = &[
     ("column-labels", Layout::ColumnLabels),
 ];
 
+/// Whether logarithms of the data are taken, on reading or later.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scale {
+    Linear,
+    Log,
+}
+
+impl Scale {
+    pub fn of(model: &Model) -> Self {
+        if model.is_log() { Self::Log } else { Self::Linear }
+    }
+}
+
 impl Choice {
-    /// `logarithmic` says whether logarithms will be taken, here or later.
-    fn selection(&self, logarithmic: bool) -> Outcome<Selection> {
-        if self.nonpositive == "gap" && !logarithmic {
+    fn selection(&self, scale: Scale) -> Outcome<Selection> {
+        let as_gaps = self.nonpositive == "gap";
+        if as_gaps && scale == Scale::Linear {
             return Err(Failure::Usage(
                 "--nonpositive gap applies only where logarithms of the data are taken".into(),
             ));
         }
         let mut selection = Selection::new()
             .layout(self.layout.unwrap_or_default())
-            .decimal(self.decimal.unwrap_or_default());
-        selection = selection.positive(logarithmic).nonpositive_as_gaps(self.nonpositive == "gap");
-        selection = self.sheet.iter().fold(selection, Selection::sheet);
-        selection = self.encoding.iter().fold(selection, Selection::encoding);
+            .decimal(self.decimal.unwrap_or_default())
+            .positive(scale == Scale::Log)
+            .nonpositive_as_gaps(as_gaps);
+        if let Some(sheet) = &self.sheet {
+            selection = selection.sheet(sheet);
+        }
+        if let Some(encoding) = &self.encoding {
+            selection = selection.encoding(encoding);
+        }
         if let Some(name) = &self.variable {
             selection = selection.variable(name);
         }
@@ -75,10 +93,14 @@ impl Choice {
         Ok(self.cropped(selection))
     }
 
-    fn cropped(&self, selection: Selection) -> Selection {
-        let selection =
-            self.rows.iter().fold(selection, |selection, (from, to)| selection.rows(from, to));
-        self.columns.iter().fold(selection, |selection, (from, to)| selection.columns(from, to))
+    fn cropped(&self, mut selection: Selection) -> Selection {
+        if let Some((from, to)) = &self.rows {
+            selection = selection.rows(from, to);
+        }
+        if let Some((from, to)) = &self.columns {
+            selection = selection.columns(from, to);
+        }
+        selection
     }
 
     /// One surface on the grid of `data`, as it is or after the same cropping.
@@ -95,20 +117,15 @@ impl Choice {
         open(Selection::new()).or_else(|_| open(self.cropped(Selection::new())))
     }
 
-    pub fn open(&self, paths: &[PathBuf], log: bool) -> Outcome<Dataset> {
-        Ok(Dataset::open(paths, &self.selection(log)?.log(log))?)
+    pub fn open(&self, paths: &[PathBuf], scale: Scale) -> Outcome<Dataset> {
+        Ok(Dataset::open(paths, &self.selection(scale)?.log(scale == Scale::Log))?)
     }
 
-    /// Opens surfaces that must be on the grid of `model`, and positive if they are `logarithmic`.
-    pub fn open_for(
-        &self,
-        model: &Model,
-        paths: &[PathBuf],
-        logarithmic: bool,
-    ) -> Outcome<Dataset> {
+    /// Opens surfaces that must be on the grid of `model`, and positive if their logarithms will be taken.
+    pub fn open_for(&self, model: &Model, paths: &[PathBuf], scale: Scale) -> Outcome<Dataset> {
         let data = Dataset::open(
             paths,
-            &self.selection(logarithmic)?.onto(model.axis(Side::Rows), model.axis(Side::Columns)),
+            &self.selection(scale)?.onto(model.axis(Side::Rows), model.axis(Side::Columns)),
         )?;
         model.grid().ensure_same(data.grid()).about(name(paths))?;
         data.warnings().iter().for_each(|warning| terminal::complain("warning", warning));

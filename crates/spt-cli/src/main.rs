@@ -14,6 +14,7 @@ use clap::Parser;
 
 use commands::Command;
 use failure::Outcome;
+use terminal::Format;
 
 /// Separable-plus-banded covariances of random surfaces, by shifted partial tracing
 #[derive(Parser)]
@@ -49,5 +50,6 @@ fn run(arguments: Arguments) -> Outcome<()> {
         rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
     }
     let report = arguments.command.run(&terminal::monitor())?;
-    terminal::print(&report, arguments.json)
+    let format = if arguments.json { Format::Json } else { Format::Text };
+    terminal::print(&report, format)
 }

@@ -51,12 +51,18 @@ pub fn monitor() -> Monitor {
     })
 }
 
-pub fn print(report: &Report, json: bool) -> Outcome<()> {
+/// The form of a result on standard output.
+#[derive(Clone, Copy, Debug)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+pub fn print(report: &Report, format: Format) -> Outcome<()> {
     BAR.finish_and_clear();
-    let text = if json {
-        serde_json::to_string_pretty(&report.json)?
-    } else {
-        printable(report.text.trim_end())
+    let text = match format {
+        Format::Text => printable(report.text.trim_end()),
+        Format::Json => serde_json::to_string_pretty(&report.json)?,
     };
     let written = writeln!(io::stdout(), "{text}");
     report.warnings.iter().for_each(|warning| complain("warning", warning));

@@ -1,9 +1,9 @@
 //! Parsers for the values of flags. Their errors are usage errors.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, str::FromStr};
 
-use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
-use spt::{BandKind, Bandwidth, Grid, Method, Ridge};
+use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
+use spt::{Grid, options::Choice};
 
 type Parsed<T> = Result<T, String>;
 
@@ -29,33 +29,38 @@ pub fn output(written: &'static [&'static str]) -> impl TypedValueParser<Value =
     })
 }
 
-pub fn band() -> impl TypedValueParser<Value = BandKind> {
-    PossibleValuesParser::new(BandKind::ALL.iter().map(|kind| kind.name()))
-        .try_map(|name| name.parse::<BandKind>())
+/// The names of a choice, for the help and for clap's suggestions.
+pub fn names<T: Choice>() -> PossibleValuesParser {
+    let described = |(name, value): (&'static str, T)| match value.help() {
+        Some(help) => PossibleValue::new(name).help(help),
+        None => PossibleValue::new(name),
+    };
+    PossibleValuesParser::new(T::named().into_iter().map(described))
 }
 
-pub fn method() -> impl TypedValueParser<Value = Method> {
-    PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name()))
-        .try_map(|name| name.parse::<Method>())
-}
+/// A value, or `None` for `auto`. To clap, a bare `Option` is a flag that may be left out.
+#[derive(Clone, Copy, Debug)]
+pub struct OrAuto<T>(pub Option<T>);
 
-pub fn bandwidth(text: &str) -> Parsed<Bandwidth> {
-    match text {
-        "auto" => Ok(Bandwidth::Auto),
-        _ => text
-            .parse()
-            .map(Bandwidth::Fixed)
-            .map_err(|_| "expected `auto` or a whole number from 0".into()),
+fn or_auto<T: FromStr>(text: &str, expected: &str) -> Parsed<OrAuto<T>> {
+    if text == "auto" {
+        return Ok(OrAuto(None));
     }
+    let value = text.parse().map_err(|_| format!("expected `auto` or {expected}"))?;
+    Ok(OrAuto(Some(value)))
 }
 
-pub fn ridge(text: &str) -> Parsed<Ridge> {
-    match text {
-        "auto" => Ok(Ridge::Auto),
-        _ => nonnegative(text)
-            .map(Ridge::Fixed)
-            .map_err(|_| "expected `auto` or a number from 0 up".into()),
-    }
+pub fn bandwidth(text: &str) -> Parsed<OrAuto<usize>> {
+    or_auto(text, "a whole number from 0")
+}
+
+pub fn ridge(text: &str) -> Parsed<OrAuto<f64>> {
+    or_auto(text, "a number from 0 up")
+}
+
+/// A count whose range the library checks.
+pub fn whole(text: &str) -> Parsed<usize> {
+    text.trim().parse().map_err(|_| "expected a positive whole number".into())
 }
 
 pub fn fraction(text: &str) -> Parsed<f64> {

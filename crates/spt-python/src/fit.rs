@@ -6,74 +6,48 @@ use std::sync::{
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::{prelude::*, types::PyBytes};
 use spt::{
-    Axis, Bandwidth, Criterion, Estimator, Fit, Grid, Monitor, Pattern,
+    Axis, Fit, Grid, Monitor,
     estimate::{self, Data, Pass, Tally},
     linalg,
+    options::CheckedFit,
 };
 
 use crate::{
-    convert::{self, Array, Stack, named, raise},
+    convert::{self, Array, Stack, raise},
     model::Handle,
+    options::{self, Keywords},
     run::{Errand, watched, with_errands},
 };
 
 type AxisParts = (Option<String>, Option<Vec<String>>);
 
+/// What is known of the surfaces besides their values.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-pub struct Options {
-    bandwidth: Option<usize>,
-    max_bandwidth: Option<usize>,
-    band: String,
-    method: String,
-    select: String,
-    hide: String,
-    folds: usize,
-    penalty: f64,
+pub struct Description {
     mean: Option<Vec<f64>>,
-    raw: bool,
     log: bool,
     axes: [AxisParts; 2],
-    threads: Option<usize>,
 }
 
-impl Options {
-    fn prepared(self) -> PyResult<impl FnOnce(Monitor) -> Fit + Send> {
-        let choices = [
-            ("fit", Some(Criterion::Fit)),
-            ("off-diagonal", Some(Criterion::OffDiagonal)),
-            ("prediction", None),
-        ];
-        let criterion = named("select", &self.select, &choices)?;
-        let pattern = named(
-            "hide",
-            &self.hide,
-            &[("trailing", Pattern::Trailing), ("scattered", Pattern::Scattered)],
-        )?;
-        let mut estimator = Estimator::new()
-            .band(self.band.parse().map_err(raise)?)
-            .method(self.method.parse().map_err(raise)?)
-            .bandwidth(self.bandwidth.map_or(Bandwidth::Auto, Bandwidth::Fixed))
-            .select(criterion.unwrap_or_default())
-            .folds(self.folds)
-            .penalty(self.penalty);
-        estimator = self.max_bandwidth.into_iter().fold(estimator, Estimator::max_bandwidth);
-        estimator = self.mean.into_iter().fold(estimator, Estimator::mean);
+impl Description {
+    fn prepare(self, options: CheckedFit, monitor: Monitor) -> Fit {
         let [rows, columns] = self.axes.map(|(name, labels)| Axis::new(name, labels));
-        Ok(move |monitor| {
-            let fit = Fit::new(estimator.monitor(monitor))
-                .raw(self.raw)
-                .log(self.log)
-                .with_axes(rows, columns);
-            if criterion.is_none() { fit.select_by_prediction(pattern) } else { fit }
-        })
+        options.prepare(self.mean, monitor).log(self.log).with_axes(rows, columns)
     }
 }
 
 #[pyfunction]
-pub fn fit_array(py: Python<'_>, x: Stack<'_>, options: Options) -> PyResult<Handle> {
-    let (surfaces, threads, fit) = (convert::surfaces(&x)?, options.threads, options.prepared()?);
-    watched(py, threads, |monitor| fit(monitor).run(&surfaces)).map(Handle)
+pub fn fit_array(
+    py: Python<'_>,
+    x: Stack<'_>,
+    description: Description,
+    keywords: &Keywords<'_>,
+    threads: Option<usize>,
+) -> PyResult<Handle> {
+    let options = options::fit(keywords)?;
+    let surfaces = convert::surfaces(&x)?;
+    watched(py, threads, |monitor| description.prepare(options, monitor).run(&surfaces)).map(Handle)
 }
 
 /// Surfaces that only a Python function can reach: it takes a pass's bytes and returns its sums.
@@ -89,7 +63,9 @@ impl Data for Remote<'_> {
     }
 
     fn tally(&self, pass: &Pass, _: &Monitor) -> Result<Tally, estimate::Error> {
-        let ((reply, sums), bytes, add_up) = (mpsc::channel(), pass.encode(), self.add_up.clone());
+        let (reply, sums) = mpsc::channel();
+        let bytes = pass.encode();
+        let add_up = self.add_up.clone();
         let errand = move |py: Python<'_>| {
             let values: PyReadonlyArray1<'_, f64> =
                 add_up.bind(py).call1((PyBytes::new(py, &bytes),))?.extract()?;
@@ -107,14 +83,18 @@ pub fn fit_remote(
     py: Python<'_>,
     shape: [usize; 3],
     add_up: Py<PyAny>,
-    options: Options,
+    description: Description,
+    keywords: &Keywords<'_>,
+    threads: Option<usize>,
 ) -> PyResult<Handle> {
-    let (shape, add_up) =
-        ((Grid::new(shape[1], shape[2]).map_err(raise)?, shape[0]), Arc::new(add_up));
+    let options = options::fit(keywords)?;
+    let [count, rows, columns] = shape;
+    let grid = Grid::new(rows, columns).map_err(raise)?;
     // A pool of its own: this work waits for tallies, which a local scheduler runs in the shared one.
-    let (threads, fit) = (options.threads.unwrap_or(0), options.prepared()?);
-    with_errands(py, Some(threads), |monitor, errands| {
-        fit(monitor).run(&Remote { shape, add_up, errands })
+    let own_pool = Some(threads.unwrap_or(0));
+    with_errands(py, own_pool, |monitor, errands| {
+        let remote = Remote { shape: (grid, count), add_up: Arc::new(add_up), errands };
+        description.prepare(options, monitor).run(&remote)
     })
     .map(Handle)
 }

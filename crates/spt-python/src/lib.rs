@@ -3,6 +3,7 @@
 mod convert;
 mod fit;
 mod model;
+mod options;
 mod run;
 mod simulate;
 mod test;

@@ -8,31 +8,14 @@ use spt::{Algorithm, Fitted, Predict, Ridge, Side, SolveOptions, sim::Sampler};
 
 use crate::{
     convert::{self, Array, Error, Stack, named, raise},
+    options::{self, Keywords},
     run::watched,
 };
 
 /// A model with the record of its fit.
+#[derive(Debug)]
 #[pyclass(frozen, module = "sptcov._native")]
 pub struct Handle(pub Fitted);
-
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Predicting {
-    ridge: Option<f64>,
-    denoise: bool,
-    sd: bool,
-    draws: usize,
-    seed: u64,
-}
-
-impl Predicting {
-    fn options(&self) -> Predict {
-        let options = Predict::new()
-            .ridge(self.ridge.map_or(Ridge::Auto, Ridge::Fixed))
-            .denoise(self.denoise);
-        options.sd(self.sd).draws(self.draws).seed(self.seed)
-    }
-}
 
 #[pymethods]
 impl Handle {
@@ -92,11 +75,12 @@ impl Handle {
         convert::matrix(py, self.0.model.grid().matrix(self.0.model.mean()))
     }
 
-    fn factor<'py>(&self, py: Python<'py>, second: bool) -> Array<'py> {
-        convert::matrix(
-            py,
-            self.0.model.covariance().separable().factor(Side::BOTH[usize::from(second)]),
-        )
+    fn a1<'py>(&self, py: Python<'py>) -> Array<'py> {
+        convert::matrix(py, self.0.model.covariance().separable().factor(Side::Rows))
+    }
+
+    fn a2<'py>(&self, py: Python<'py>) -> Array<'py> {
+        convert::matrix(py, self.0.model.covariance().separable().factor(Side::Columns))
     }
 
     fn band<'py>(&self, py: Python<'py>) -> Array<'py> {
@@ -122,32 +106,31 @@ impl Handle {
         tol: f64,
         max_iterations: usize,
     ) -> Array<'py> {
-        let (y, algorithm) = (
-            convert::surfaces(&y)?,
-            named("solver", solver, &[("pcg", Algorithm::Pcg), ("adi", Algorithm::Adi)])?,
-        );
+        let y = convert::surfaces(&y)?;
+        let algorithm =
+            named("solver", solver, &[("pcg", Algorithm::Pcg), ("adi", Algorithm::Adi)])?;
         let options = SolveOptions::new()
             .ridge(ridge)
             .solver(algorithm)
             .tolerance(tol)
             .max_iterations(max_iterations);
-        convert::stack(
-            py,
-            watched(py, None, |monitor| {
-                Ok(options.monitor(monitor).prepare_model(&self.0.model)?.solve(y)?.x)
-            })?,
-        )
+        let solution = watched(py, None, |monitor| {
+            let solver = options.monitor(monitor).prepare_model(&self.0.model)?;
+            Ok(solver.solve(y)?)
+        })?;
+        convert::stack(py, solution.x)
     }
 
     fn predict<'py>(
         &self,
         py: Python<'py>,
         x: Stack<'py>,
-        options: Predicting,
+        keywords: &Keywords<'py>,
     ) -> PyResult<Bound<'py, PyDict>> {
         let x = convert::surfaces(&x)?;
+        let options = options::predict(keywords)?;
         let prediction =
-            watched(py, None, |monitor| options.options().monitor(monitor).run(&self.0.model, x))?;
+            watched(py, None, |monitor| options.prepare(monitor).run(&self.0.model, x))?;
         let result = PyDict::new(py);
         result.set_item("values", convert::stack(py, prediction.surfaces)?)?;
         result.set_item(
@@ -172,16 +155,16 @@ impl Handle {
         py: Python<'py>,
         count: usize,
         given: Stack<'py>,
-        options: Predicting,
+        keywords: &Keywords<'py>,
     ) -> Array<'py> {
-        let (model, given) = (&self.0.model, convert::surfaces(&given)?);
+        let options = options::predict(keywords)?;
+        let model = &self.0.model;
+        let given = convert::surfaces(&given)?;
         model.grid().ensure_same(given.grid()).map_err(raise)?;
-        convert::stack(
-            py,
-            watched(py, None, |monitor| {
-                options.options().monitor(monitor).sample_given(model, given.values(), count)
-            })?,
-        )
+        let draws = watched(py, None, |monitor| {
+            options.prepare(monitor).sample_given(model, given.values(), count)
+        })?;
+        convert::stack(py, draws)
     }
 
     fn pca<'py>(
@@ -189,9 +172,10 @@ impl Handle {
         py: Python<'py>,
         counts: Option<[usize; 2]>,
         x: Option<Stack<'py>>,
-        options: Predicting,
+        ridge: Option<f64>,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let (model, result) = (&self.0.model, PyDict::new(py));
+        let model = &self.0.model;
+        let result = PyDict::new(py);
         let components = watched(py, None, |_| Ok(model.covariance().components()?))?;
         let counts = counts.unwrap_or_else(|| components.needed_for(0.9));
         for (side, vectors) in
@@ -206,8 +190,10 @@ impl Handle {
             result.set_item(format!("{side}_eigenvectors"), convert::matrix(py, vectors)?)?;
         }
         if let Some(x) = x.as_ref().map(convert::surfaces).transpose()? {
+            // Any ridge is taken here: the solver refuses a bad one if there are gaps to predict.
+            let predict = Predict::new().ridge(ridge.map_or(Ridge::Auto, Ridge::Fixed));
             let scores = watched(py, None, |monitor| {
-                options.options().monitor(monitor).scores(model, &components, x, counts)
+                predict.monitor(monitor).scores(model, &components, x, counts)
             })?;
             result.set_item("scores", convert::stack(py, scores)?)?;
         }

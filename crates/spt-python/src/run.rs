@@ -55,7 +55,8 @@ pub fn with_errands<T: Send>(
     threads: Option<usize>,
     work: impl FnOnce(Monitor, &Sender<Errand>) -> Result<T, spt::Error> + Send,
 ) -> PyResult<T> {
-    let (pool, cancelled) = (pool(threads)?, Arc::new(AtomicBool::new(false)));
+    let pool = pool(threads)?;
+    let cancelled = Arc::new(AtomicBool::new(false));
     let flag = cancelled.clone();
     let monitor = Monitor::new(move |_| {
         if flag.load(Ordering::Relaxed) {
@@ -65,8 +66,9 @@ pub fn with_errands<T: Send>(
         }
     });
     py.detach(|| {
-        let ((sender, errands), mut result, mut exception) =
-            (mpsc::channel::<Errand>(), None, None);
+        let (sender, errands) = mpsc::channel::<Errand>();
+        let mut result = None;
+        let mut exception = None;
         pool.in_place_scope(|scope| {
             let result = &mut result;
             scope.spawn(move |_| *result = Some(work(monitor, &sender)));
@@ -82,6 +84,9 @@ pub fn with_errands<T: Send>(
                 }
             }
         });
-        exception.map_or_else(|| result.expect("the scope waits for its work").map_err(raise), Err)
+        match exception {
+            Some(exception) => Err(exception),
+            None => result.expect("the scope waits for its work").map_err(raise),
+        }
     })
 }

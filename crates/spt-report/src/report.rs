@@ -1,8 +1,9 @@
 //! The page of one model.
 
 use spt::{
-    BandKind, Error, Fitted, Leading, Model, Side, Summary,
+    BandKind, Error, Fitted, Leading, Method, Model, Side, Summary,
     linalg::{Separable, dense, faer::Mat},
+    options::Select,
 };
 
 use crate::{
@@ -77,7 +78,7 @@ fn overview(model: &Model, summary: &Summary) -> String {
 }
 
 fn band_text(summary: &Summary) -> String {
-    let structure = match (summary.fit.bandwidth, summary.fit.band.parse().unwrap_or_default()) {
+    let structure = match (summary.fit.bandwidth, summary.fit.band_kind().unwrap_or_default()) {
         (0, _) => "This model has no banded part.".into(),
         (1, BandKind::Diagonal | BandKind::General) => {
             "The banded part is noise that no two cells share, with a variance for each cell. On a \
@@ -97,12 +98,12 @@ fn band_text(summary: &Summary) -> String {
             "The banded part links cells fewer than {d} rows and columns apart, by their distance alone."
         ),
     };
-    let choice = match summary.fit.select.as_deref() {
+    let choice = match summary.fit.selected_by() {
         None => "",
-        Some("prediction") => {
+        Some(Select::Prediction) => {
             " Each bandwidth was scored by its error in predicting hidden cells of surfaces that were held out."
         }
-        Some(_) => {
+        Some(Select::Fit | Select::OffDiagonal) => {
             " Each bandwidth was scored by how well it fits surfaces that were held out. Where the curve is flat, the choice matters little."
         }
     };
@@ -113,8 +114,8 @@ fn add_components(page: &mut Page, fitted: &Fitted, summary: &Summary) -> Result
     let model = &fitted.model;
     let components = model.covariance().components()?;
     let (plain, comparison) = match fitted.record.as_ref().and_then(|record| record.plain.clone()) {
-        _ if summary.fit.bandwidth == 0 && summary.fit.method == "spt"
-            || summary.fit.method == "pt" =>
+        _ if summary.fit.bandwidth == 0 && summary.fit.fitted_by() == Some(Method::Spt)
+            || summary.fit.fitted_by() == Some(Method::Pt) =>
         {
             (None, "")
         }

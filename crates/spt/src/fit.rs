@@ -2,10 +2,17 @@ use spt_estimate::{Bandwidth, Criterion, Data, Estimate, Estimator, Method};
 use spt_io::Dataset;
 use spt_linalg::Side;
 use spt_model::{Axis, BandKind, Model};
-
 use spt_solve::Pattern;
 
-use crate::{Error, FitRecord, Fitted, Leading, select::ByPrediction};
+use crate::{
+    error::Error,
+    fitted::Fitted,
+    record::{FitRecord, Leading},
+    select::{ByPrediction, Select},
+};
+
+/// A projection that moves the estimate by more than this share of its norm gets a warning.
+const LARGE_PROJECTION: f64 = 0.25;
 
 /// From surfaces to a model that is ready for use: estimate, project, label and keep a record.
 #[derive(Clone, Debug, Default)]
@@ -66,86 +73,96 @@ impl Fit {
             }
             None => self.estimator.fit(data)?,
         };
-        let mut record = record(&estimate, data.shape().1);
-        if self.by_prediction.is_some() && estimate.cv.is_some() {
-            record.select = Some("prediction".into());
-        }
-        let uneven = Side::BOTH
-            .into_iter()
-            .filter_map(|side| spt_io::spacing_warning(side, &self.axes[side as usize]));
-        record.warnings.splice(
-            ..0,
-            self.warnings
-                .iter()
-                .cloned()
-                .chain(uneven.filter(|warning| !self.warnings.contains(warning))),
-        );
+        let (_, surfaces) = data.shape();
+        let mut record = self.record(&estimate, surfaces);
         if self.compare {
-            let plain = self
-                .estimator
-                .clone()
-                .method(Method::Pt)
-                .bandwidth(Bandwidth::Fixed(0))
-                .fit(data)?;
-            record.plain = Some(Leading::both(&plain.covariance.components()?));
+            record.plain = Some(self.plainly_traced(data)?);
         }
         let mut covariance = estimate.covariance;
         if !self.raw {
             let (projected, clipped) = covariance.projected()?;
-            if clipped.total_change > 0.25 {
+            if clipped.total_change > LARGE_PROJECTION {
                 record.warnings.push(format!(
                     "Making the estimate positive semi-definite moved it by {:.0} % of its norm. This \
                      kind of band and this bandwidth may not suit the data, or the surfaces may be too few.",
                     100.0 * clipped.total_change
                 ));
             }
-            (covariance, record.projection) = (projected, Some(clipped));
+            covariance = projected;
+            record.projection = Some(clipped);
         }
         let [rows, columns] = self.axes.clone();
-        Ok(Fitted {
-            model: Model::new(estimate.mean, covariance)?.with_axes(rows, columns)?.log(self.log),
-            record: Some(record),
-        })
+        let model = Model::new(estimate.mean, covariance)?.with_axes(rows, columns)?.log(self.log);
+        Ok(Fitted { model, record: Some(record) })
+    }
+
+    fn record(&self, estimate: &Estimate, surfaces: usize) -> FitRecord {
+        let mut record = FitRecord {
+            surfaces,
+            missing: estimate.missing,
+            method: estimate.method.name().into(),
+            rounds: estimate.rounds,
+            band: estimate.band.name().into(),
+            bandwidth: estimate.bandwidth,
+            warnings: [self.data_warnings(), estimate_warnings(estimate)].concat(),
+            ..FitRecord::default()
+        };
+        if let Some(cv) = &estimate.cv {
+            let select = match (self.by_prediction, cv.select) {
+                (Some(_), _) => Select::Prediction,
+                (None, Criterion::Fit) => Select::Fit,
+                (None, _) => Select::OffDiagonal,
+            };
+            record.select = Some(select.name().into());
+            record.folds = Some(cv.folds);
+            record.cv = cv.curve.clone();
+        }
+        record
+    }
+
+    /// Those of the data set, and any about uneven labels that it did not give itself.
+    fn data_warnings(&self) -> Vec<String> {
+        let mut warnings = self.warnings.clone();
+        for (side, axis) in Side::BOTH.into_iter().zip(&self.axes) {
+            let uneven = spt_io::spacing_warning(side, axis);
+            warnings.extend(uneven.filter(|warning| !self.warnings.contains(warning)));
+        }
+        warnings
+    }
+
+    fn plainly_traced(&self, data: &dyn Data) -> Result<[Leading; 2], Error> {
+        let plain = self.estimator.clone().method(Method::Pt).bandwidth(Bandwidth::Fixed(0));
+        let components = plain.fit(data)?.covariance.components()?;
+        Ok(Leading::both(&components))
     }
 }
 
-fn record(estimate: &Estimate, surfaces: usize) -> FitRecord {
-    let mut record = FitRecord {
-        surfaces,
-        missing: estimate.missing,
-        method: estimate.method.name().into(),
-        rounds: estimate.rounds,
-        band: estimate.band.name().into(),
-        bandwidth: estimate.bandwidth,
-        ..FitRecord::default()
-    };
+fn estimate_warnings(estimate: &Estimate) -> Vec<String> {
+    let mut warnings = Vec::new();
     if !estimate.converged {
-        record.warnings.push(format!(
+        warnings.push(format!(
             "The iteration was still moving when it stopped after {} rounds.",
             estimate.rounds
         ));
     }
-    let Some(cv) = &estimate.cv else { return record };
-    record.select = Some(if cv.select == Criterion::Fit { "fit" } else { "off-diagonal" }.into());
-    record.folds = Some(cv.folds);
-    record.cv = cv.curve.clone();
+    let Some(cv) = &estimate.cv else { return warnings };
     if estimate.bandwidth == cv.largest && cv.largest > 0 && estimate.band != BandKind::Diagonal {
         let advice = if cv.largest + 1 < estimate.covariance.grid().shorter_side() {
             "A wider band may fit better: raise the maximum bandwidth."
         } else {
             "The grid holds no wider band, so the model may not suit the data."
         };
-        record.warnings.push(format!(
+        warnings.push(format!(
             "The chosen bandwidth, {}, is the largest candidate. {advice}",
             cv.largest
         ));
     }
     if !cv.skipped.is_empty() {
         let skipped: Vec<String> = cv.skipped.iter().map(usize::to_string).collect();
-        record.warnings.push(format!(
+        warnings.push(format!(
             "These bandwidths could not be estimated, and were skipped: {}. Fixing the bandwidth at one shows why.",
             skipped.join(", ")
         ));
     }
-    record
+    warnings
 }

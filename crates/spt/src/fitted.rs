@@ -7,7 +7,7 @@ use spt_io::ModelFile;
 use spt_linalg::Side;
 use spt_model::Model;
 
-use crate::{Error, FitRecord, Summary};
+use crate::{error::Error, record::FitRecord, summary::Summary};
 
 /// A model with the record of its fit: what a model file holds.
 #[derive(Clone, Debug)]
@@ -56,7 +56,8 @@ impl Fitted {
     /// The Frobenius distance between the covariances, over the norm of `truth`. An error unless both
     /// are on one scale and, where both have labels, on the same labels.
     pub fn relative_distance(&self, truth: &Fitted) -> Result<f64, Error> {
-        let (own, other) = (&self.model, &truth.model);
+        let own = &self.model;
+        let other = &truth.model;
         let distance = own.covariance().relative_distance(other.covariance())?;
         let differs = |&side: &Side| {
             own.axis(side).labels().zip(other.axis(side).labels()).is_some_and(|(a, b)| a != b)
@@ -69,6 +70,6 @@ impl Fitted {
 
     /// What a statistician wants to know of the model. Costs `O(K^3)`.
     pub fn summary(&self) -> Result<Summary, Error> {
-        Summary::new(self)
+        Summary::new(&self.model, self.record.as_ref())
     }
 }

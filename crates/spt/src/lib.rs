@@ -18,6 +18,8 @@
 mod error;
 mod fit;
 mod fitted;
+#[doc(hidden)]
+pub mod options;
 mod predict;
 mod record;
 mod select;

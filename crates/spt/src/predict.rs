@@ -2,10 +2,13 @@ use spt_linalg::{Monitor, Surfaces, SurfacesRef};
 use spt_model::{Components, Model};
 use spt_solve::{HeldOut, Pattern, Predictor, RidgeCurve, Target};
 
-use crate::{Error, uncertainty::Uncertainty};
+use crate::{error::Error, uncertainty::Uncertainty};
 
 /// The most surfaces that the choice of a ridge looks at.
 const MOST_TRIALS: usize = 48;
+
+const NOTHING_PREDICTED: &str = "Nothing was predicted: no cell that the model knows was missing. \
+    Mark cells with NaN, or denoise.";
 
 /// How the ridge of a prediction is set.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -115,10 +118,13 @@ impl Predict {
     /// Back in the data's units, with the observed cells as they were to the last bit.
     fn restored(&self, model: &Model, predicted: Surfaces, given: &[f64]) -> Surfaces {
         let mut restored = model.to_data_scale(predicted);
-        let cells = restored.values_mut().iter_mut().zip(given.iter().cycle());
-        cells
-            .filter(|(_, given)| self.target == Target::Missing && !given.is_nan())
-            .for_each(|(value, given)| *value = *given);
+        if self.target == Target::Missing {
+            for (value, given) in restored.values_mut().iter_mut().zip(given.iter().cycle()) {
+                if !given.is_nan() {
+                    *value = *given;
+                }
+            }
+        }
         restored
     }
 
@@ -131,10 +137,11 @@ impl Predict {
         let (ridge, curve) = self.choose_ridge(model, surfaces, variance)?;
         let predictor = Predictor::new(model, ridge, &self.monitor)?.target(self.target);
         let predicted = predictor.predict(surfaces)?;
-        let deviations = self
-            .sd
-            .then(|| self.uncertainty(model, ridge)?.sd(surfaces, self.draws))
-            .transpose()?;
+        let deviations = if self.sd {
+            Some(self.uncertainty(model, ridge)?.sd(surfaces, self.draws)?)
+        } else {
+            None
+        };
         let filled = surfaces
             .values()
             .iter()
@@ -143,10 +150,12 @@ impl Predict {
             .count();
         let mut warnings = Vec::new();
         if self.target == Target::Missing {
-            warnings.extend(
-                deviations.as_ref().and_then(|deviations| overconfidence(&curve, deviations)),
-            );
-            warnings.extend((filled == 0).then(|| "Nothing was predicted: no cell that the model knows was missing. Mark cells with NaN, or denoise.".into()));
+            if let Some(deviations) = &deviations {
+                warnings.extend(overconfidence(&curve, deviations));
+            }
+            if filled == 0 {
+                warnings.push(NOTHING_PREDICTED.into());
+            }
         }
         let held_out_error = curve.best().map(|(_, error)| error);
         Ok(Prediction {
@@ -168,7 +177,8 @@ impl Predict {
         surface: &[f64],
         count: usize,
     ) -> Result<Surfaces, Error> {
-        let (expected, found) = (model.grid().cells(), surface.len());
+        let expected = model.grid().cells();
+        let found = surface.len();
         if found != expected {
             return Err(
                 spt_linalg::Error::WrongLength { what: "the surface", expected, found }.into()
@@ -194,15 +204,11 @@ impl Predict {
     ) -> Result<Surfaces, Error> {
         let scaled = model.to_model_scale(surfaces)?;
         let mut centred = model.centre(scaled.view())?;
-        if centred
-            .values()
-            .iter()
-            .zip(model.mean().iter().cycle())
-            .any(|(x, mean)| x.is_nan() && !mean.is_nan())
-        {
-            centred = model.centre(
-                self.clone().sd(false).on_model_scale(model, scaled.view())?.surfaces.view(),
-            )?;
+        let mut cells = centred.values().iter().zip(model.mean().iter().cycle());
+        let has_gaps = cells.any(|(value, mean)| value.is_nan() && !mean.is_nan());
+        if has_gaps {
+            let filled = self.clone().sd(false).on_model_scale(model, scaled.view())?;
+            centred = model.centre(filled.surfaces.view())?;
         }
         Ok(components.scores(model.fill_unobserved(centred, 0.0)?.view(), counts)?)
     }
@@ -233,7 +239,8 @@ fn overconfidence(curve: &RidgeCurve, deviations: &Surfaces) -> Option<String> {
     let stated: Vec<f64> =
         deviations.values().iter().copied().filter(|value| *value > 0.0).collect();
     let expected = spt_linalg::vector::norm(&stated) / (stated.len() as f64).sqrt();
-    let ratio = curve.best()?.1 * curve.baseline() / expected;
+    let (_, relative_error) = curve.best()?;
+    let ratio = relative_error * curve.baseline() / expected;
     (ratio > 2.0).then(|| {
         format!(
             "The errors on hidden cells were {ratio:.1} times the size of these standard deviations. The \

@@ -1,9 +1,11 @@
 //! The account of a fit that a model file keeps. The fields' names are its JSON keys.
 
 use serde::{Deserialize, Serialize};
-use spt_estimate::Candidate;
+use spt_estimate::{Candidate, Method};
 use spt_linalg::Side;
-use spt_model::{Components, Projection};
+use spt_model::{BandKind, Components, Projection};
+
+use crate::select::Select;
 
 /// How a model was fitted.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -35,6 +37,28 @@ pub struct FitRecord {
     pub plain: Option<[Leading; 2]>,
     /// What the user should know, in whole sentences.
     pub warnings: Vec<String>,
+}
+
+// A file from a later version may hold names that this one lacks, and then these give `None`.
+impl FitRecord {
+    /// The estimator that `method` names.
+    #[doc(hidden)]
+    pub fn fitted_by(&self) -> Option<Method> {
+        self.method.parse().ok()
+    }
+
+    /// The kind that `band` names.
+    #[doc(hidden)]
+    pub fn band_kind(&self) -> Option<BandKind> {
+        self.band.parse().ok()
+    }
+
+    /// The score that `select` names.
+    #[doc(hidden)]
+    pub fn selected_by(&self) -> Option<Select> {
+        let name = self.select.as_deref()?;
+        Select::ALL.iter().copied().find(|select| select.name() == name)
+    }
 }
 
 /// The first two eigenfunctions of one factor.

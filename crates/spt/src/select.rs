@@ -1,4 +1,4 @@
-//! The bandwidth by held-out prediction error.
+//! What chooses the bandwidth, and the choice by held-out prediction error.
 
 use std::sync::OnceLock;
 
@@ -8,10 +8,34 @@ use spt_linalg::Surfaces;
 use spt_model::Model;
 use spt_solve::{HeldOut, Pattern, RidgeCurve};
 
-use crate::Error;
+use crate::error::Error;
 
 /// The most surfaces that are predicted for each candidate.
 const MOST_TRIALS: usize = 60;
+
+/// What cross-validation compares.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Select {
+    /// All entries of the covariance.
+    Fit,
+    /// All entries but the variances.
+    OffDiagonal,
+    /// Hidden cells with their predictions.
+    Prediction,
+}
+
+impl Select {
+    pub(crate) const ALL: &[Select] = &[Self::Fit, Self::OffDiagonal, Self::Prediction];
+
+    /// The name in options and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fit => "fit",
+            Self::OffDiagonal => "off-diagonal",
+            Self::Prediction => "prediction",
+        }
+    }
+}
 
 /// Scores a bandwidth by predicting hidden cells of each fold from the model of the other folds. The
 /// score is the error over that of the mean, at the ridge that is best for all folds together.
@@ -26,7 +50,8 @@ impl ByPrediction {
     }
 
     pub fn scores(&self, sums: &Sums<'_>, bandwidths: &[usize]) -> Result<CandidateScores, Error> {
-        let (sample, folds) = (sums.sample(), sums.folds());
+        let sample = sums.sample();
+        let folds = sums.folds();
         let surfaces = match self.surfaces.get() {
             Some(surfaces) => surfaces,
             None => {
@@ -37,10 +62,8 @@ impl ByPrediction {
         let tried = folds.min(surfaces.count());
         let stage = sample.monitor().stage("predicting held-out cells", bandwidths.len() * tried);
         let fold_curve = |bandwidth, fold| -> Result<RidgeCurve, Error> {
-            let model = Model::new(
-                sample.mean().to_vec(),
-                sums.estimate_without(fold, bandwidth)?.projected()?.0,
-            )?;
+            let (covariance, _) = sums.estimate_without(fold, bandwidth)?.projected()?;
+            let model = Model::new(sample.mean().to_vec(), covariance)?;
             let own = surfaces.view().select(|n| n % folds == fold);
             let held_out = HeldOut::new(&model, own.view(), self.pattern, MOST_TRIALS)?;
             let curve = held_out.curve(&sample.monitor().silent(), |curve| {

@@ -2,9 +2,9 @@ use std::fmt::{self, Formatter};
 
 use serde::{Serialize, Serializer};
 use spt_linalg::Side;
-use spt_model::Projection;
+use spt_model::{Axis, Model, Projection};
 
-use crate::{Error, FitRecord, Fitted};
+use crate::{error::Error, record::FitRecord};
 
 /// A model in brief: as text through `Display`, and as JSON with these keys and the record's.
 #[derive(Clone, Debug, Serialize)]
@@ -37,23 +37,14 @@ fn known_part<S: Serializer>(fit: &FitRecord, serializer: S) -> Result<S::Ok, S:
 }
 
 impl Summary {
-    pub(crate) fn new(fitted: &Fitted) -> Result<Self, Error> {
-        let (model, covariance) = (&fitted.model, fitted.model.covariance());
-        let fit = fitted.record.clone().unwrap_or_else(|| FitRecord {
+    pub(crate) fn new(model: &Model, record: Option<&FitRecord>) -> Result<Self, Error> {
+        let covariance = model.covariance();
+        let fit = record.cloned().unwrap_or_else(|| FitRecord {
             band: covariance.band().kind().unwrap_or_default().name().into(),
             bandwidth: covariance.band().reach(),
             ..FitRecord::default()
         });
-        let axes = Side::BOTH.map(|side| {
-            let axis = model.axis(side);
-            let span = axis
-                .labels()
-                .map(|labels| format!("{} to {}", labels[0], labels[labels.len() - 1]));
-            [axis.name().map(String::from), span]
-                .into_iter()
-                .flatten()
-                .reduce(|name, span| format!("{name}, {span}"))
-        });
+        let axes = Side::BOTH.map(|side| describe_axis(model.axis(side)));
         // Cells that were never observed have no variance to speak of.
         let seen = |variances: Vec<f64>| {
             variances
@@ -62,8 +53,8 @@ impl Summary {
                 .filter(|(_, mean)| !mean.is_nan())
                 .fold(0.0, |sum, (variance, _)| sum + variance)
         };
-        let (total_variance, banded) =
-            (seen(covariance.variances()), seen(covariance.band_variances()));
+        let total_variance = seen(covariance.variances());
+        let banded = seen(covariance.band_variances());
         Ok(Self {
             grid: Side::BOTH.map(|side| model.grid().size(side)),
             fit: FitRecord { plain: None, ..fit },
@@ -78,18 +69,20 @@ impl Summary {
 
     /// Each line of the text, as a heading and what follows it.
     pub fn lines(&self) -> Vec<(&'static str, String)> {
-        let (fit, [k1, k2]) = (&self.fit, self.grid);
+        let fit = &self.fit;
+        let [k1, k2] = self.grid;
         let mut lines = vec![match fit.surfaces {
             0 => ("Grid", format!("{k1} x {k2}; this model was not fitted to data")),
             surfaces => ("Data", format!("{surfaces} surfaces of {k1} x {k2}")),
         }];
-        lines.extend(
-            ["Rows", "Columns"]
-                .into_iter()
-                .zip(self.axes.clone())
-                .filter_map(|(side, text)| Some((side, text?))),
-        );
-        lines.extend(self.log.then(|| ("Scale", "natural logarithms".into())));
+        for (heading, axis) in ["Rows", "Columns"].into_iter().zip(&self.axes) {
+            if let Some(text) = axis {
+                lines.push((heading, text.clone()));
+            }
+        }
+        if self.log {
+            lines.push(("Scale", "natural logarithms".into()));
+        }
         if fit.missing > 0 {
             let share = percent(fit.missing as f64 / (fit.surfaces as f64 * (k1 * k2) as f64));
             let never = self.unobserved_cells;
@@ -134,18 +127,15 @@ impl Summary {
     fn write_curve(&self, f: &mut Formatter<'_>) -> fmt::Result {
         const BAR: f64 = 24.0;
         let scores = || self.fit.cv.iter().map(|point| point.score);
-        let (lowest, highest) =
-            (scores().fold(f64::INFINITY, f64::min), scores().fold(f64::NEG_INFINITY, f64::max));
+        let lowest = scores().fold(f64::INFINITY, f64::min);
+        let highest = scores().fold(f64::NEG_INFINITY, f64::max);
         writeln!(f, "\n{:>4}  {:>12}  above the lowest", "d", "score")?;
         for point in &self.fit.cv {
             let bar =
                 "#".repeat((BAR * (point.score - lowest) / (highest - lowest)).ceil() as usize);
             let mark = if point.bandwidth == self.fit.bandwidth { "<- chosen" } else { &bar };
-            writeln!(
-                f,
-                "{}",
-                format!("{:>4}  {:>12.5e}  {mark}", point.bandwidth, point.score).trim_end()
-            )?;
+            let line = format!("{:>4}  {:>12.5e}  {mark}", point.bandwidth, point.score);
+            writeln!(f, "{}", line.trim_end())?;
         }
         Ok(())
     }
@@ -157,6 +147,16 @@ impl fmt::Display for Summary {
             writeln!(f, "{heading:<12}{text}")?;
         }
         if self.fit.cv.is_empty() { Ok(()) } else { self.write_curve(f) }
+    }
+}
+
+/// "Year, 1964 to 2010", or as much of that as the axis has.
+fn describe_axis(axis: &Axis) -> Option<String> {
+    let span = axis.labels().map(|labels| format!("{} to {}", labels[0], labels[labels.len() - 1]));
+    match (axis.name(), span) {
+        (Some(name), Some(span)) => Some(format!("{name}, {span}")),
+        (Some(name), None) => Some(name.into()),
+        (None, span) => span,
     }
 }
 

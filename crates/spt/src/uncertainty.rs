@@ -7,7 +7,7 @@ use spt_model::Model;
 use spt_sim::Sampler;
 use spt_solve::{Predictor, Target};
 
-use crate::Error;
+use crate::error::Error;
 
 /// Simulated errors are held this many at a time.
 const BATCH: usize = 32;
@@ -42,16 +42,13 @@ impl<'a> Uncertainty<'a> {
         } else {
             observed.clone()
         };
-        for (value, _) in
-            observed.values_mut().iter_mut().zip(pattern.iter().cycle()).filter(|(_, x)| x.is_nan())
-        {
-            *value = f64::NAN;
+        for (value, given) in observed.values_mut().iter_mut().zip(pattern.iter().cycle()) {
+            if given.is_nan() {
+                *value = f64::NAN;
+            }
         }
-        vector::add_scaled(
-            errors.values_mut(),
-            -1.0,
-            self.predictor.predict(observed.view())?.values(),
-        );
+        let predicted = self.predictor.predict(observed.view())?;
+        vector::add_scaled(errors.values_mut(), -1.0, predicted.values());
         Ok(errors)
     }
 
@@ -61,8 +58,8 @@ impl<'a> Uncertainty<'a> {
         let mut first_with = HashMap::<Vec<bool>, usize>::new();
         let stage = self.monitor.stage("standard deviations", surfaces.count());
         for (n, surface) in surfaces.iter().enumerate() {
-            let first =
-                *first_with.entry(surface.iter().map(|x| x.is_nan()).collect()).or_insert(n);
+            let gaps = surface.iter().map(|value| value.is_nan()).collect();
+            let first = *first_with.entry(gaps).or_insert(n);
             if first == n {
                 self.fill(surface, draws, &mut all.values_mut()[n * cells..][..cells])?;
             } else {

@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::{
     failure::{About, Outcome},
     files,
-    input::{self, Choice},
+    input::{self, Choice, Scale},
     stack_output::Frame,
     terminal::Report,
     values,
@@ -31,7 +31,7 @@ impl Arguments {
     pub fn run(self) -> Outcome<Report> {
         files::check([&self.output], [&self.model, &self.x])?;
         let model = input::model(&self.model)?.model;
-        let data = self.choice.open_for(&model, std::slice::from_ref(&self.x), false)?;
+        let data = self.choice.open_for(&model, std::slice::from_ref(&self.x), Scale::Linear)?;
         let x = data.load()?;
         let start = Instant::now();
         let y = model.apply(x.view(), self.ridge).about(self.x.display())?;

@@ -17,8 +17,10 @@ impl Arguments {
     pub fn run(self) -> Outcome<Report> {
         files::check(&self.report, [&self.model])?;
         let fitted = input::model(&self.model)?;
-        let page = page(&fitted, &[self.model], self.report.is_some())?;
-        files::write(&[(self.report.as_ref(), &|out| out.write_all(page.as_bytes()))])?;
+        if let Some(path) = &self.report {
+            let page = page(&fitted, &[self.model])?;
+            files::write(&[(Some(path), &|out| out.write_all(page.as_bytes()))])?;
+        }
         describe(&fitted)
     }
 }
@@ -32,11 +34,8 @@ pub fn describe(fitted: &Fitted) -> Outcome<Report> {
     })
 }
 
-/// The report if it is `wanted`, titled by the names of its `sources` without their folders.
-pub fn page(fitted: &Fitted, sources: &[PathBuf], wanted: bool) -> Outcome<String> {
-    if !wanted {
-        return Ok(String::new());
-    }
+/// The report, titled by the names of its `sources` without their folders.
+pub fn page(fitted: &Fitted, sources: &[PathBuf]) -> Outcome<String> {
     let names: Vec<PathBuf> =
         sources.iter().map(|path| path.file_name().map_or(path.clone(), PathBuf::from)).collect();
     Ok(spt_report::report(fitted, &input::name(&names))?.html())

@@ -1,18 +1,22 @@
-use std::{fmt::Write, path::PathBuf};
+use std::{
+    fmt::{self, Write},
+    path::PathBuf,
+};
 
 use serde_json::json;
 use spt::{
-    Monitor, Predict, Ridge, Side,
+    Monitor, Side,
     io::{NamedArray, encode_npz},
     linalg::dense,
+    options::PredictOptions,
 };
 
 use crate::{
-    failure::{About, Outcome},
+    failure::{About, Failure, Outcome},
     files,
-    input::{self, Choice},
+    input::{self, Choice, Scale},
     terminal::Report,
-    values,
+    values::{self, OrAuto},
 };
 
 #[derive(clap::Args)]
@@ -26,7 +30,7 @@ pub struct Arguments {
     components: Option<[usize; 2]>,
     /// The ridge with which gaps are predicted, as in `spt predict`
     #[arg(long, value_name = "auto|R", default_value = "auto", value_parser = values::ridge)]
-    ridge: Ridge,
+    ridge: OrAuto<f64>,
     /// Where to write the eigenvalues, their shares, the eigenvectors and the scores
     #[arg(short, long, value_name = "FILE.npz", value_parser = values::output(&["npz"]))]
     output: Option<PathBuf>,
@@ -36,34 +40,21 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
+        let options = PredictOptions { ridge: self.ridge.0, ..PredictOptions::default() };
+        let predict = options.check().map_err(Failure::usage)?.prepare(monitor.clone());
         files::check(&self.output, self.data.iter().chain([&self.model]))?;
         let model = input::model(&self.model)?.model;
         let components = model.covariance().components()?;
         let counts = self.components.unwrap_or_else(|| components.needed_for(0.9));
         let vectors = components.leading(counts).about(self.model.display())?;
 
-        let (mut text, mut json, mut arrays) =
-            (String::new(), json!({ "components": counts }), Vec::new());
+        let mut text = String::new();
+        let mut json = json!({ "components": counts });
+        let mut arrays = Vec::new();
         for ((side, count), vectors) in Side::BOTH.into_iter().zip(counts).zip(vectors) {
-            let (values, shares) =
-                (&components.eigenvalues(side)[..count], &components.shares(side)[..count]);
-            writeln!(
-                text,
-                "{:<8}{:>12}{:>10}{:>12}",
-                side.pick("Rows", "Columns"),
-                "eigenvalue",
-                "share",
-                "cumulative"
-            )?;
-            for (k, (value, share)) in values.iter().zip(shares).enumerate() {
-                let cumulative = 100.0 * shares[..=k].iter().sum::<f64>();
-                writeln!(
-                    text,
-                    "{:>7} {value:>12.4e}{:>8.1} %{cumulative:>10.1} %",
-                    k + 1,
-                    100.0 * share
-                )?;
-            }
+            let values = &components.eigenvalues(side)[..count];
+            let shares = &components.shares(side)[..count];
+            write_table(&mut text, side, values, shares)?;
             json[format!("{side}_eigenvalues")] = json!(values);
             json[format!("{side}_shares")] = json!(shares);
             arrays.push((format!("{side}_eigenvalues"), vec![count], values.to_vec()));
@@ -77,15 +68,10 @@ impl Arguments {
 
         let mut labels = json!({ "rows": model.axis(Side::Rows).labels(), "columns": model.axis(Side::Columns).labels() });
         if !self.data.is_empty() {
-            let data = self.choice.open_for(&model, &self.data, model.is_log())?;
+            let data = self.choice.open_for(&model, &self.data, Scale::of(&model))?;
             let surfaces = data.load()?;
             labels["surfaces"] = json!(data.surface_axis().labels());
-            let scores = Predict::new().ridge(self.ridge).monitor(monitor.clone()).scores(
-                &model,
-                &components,
-                surfaces.view(),
-                counts,
-            );
+            let scores = predict.scores(&model, &components, surfaces.view(), counts);
             let scores = scores.about(input::name(&self.data))?;
             let rest = if self.output.is_some() { "" } else { "; -o or --json gives them" };
             writeln!(
@@ -114,4 +100,15 @@ impl Arguments {
         json["labels"] = labels;
         Ok(Report::new(text, json))
     }
+}
+
+fn write_table(text: &mut String, side: Side, eigenvalues: &[f64], shares: &[f64]) -> fmt::Result {
+    let heading = side.pick("Rows", "Columns");
+    writeln!(text, "{heading:<8}{:>12}{:>10}{:>12}", "eigenvalue", "share", "cumulative")?;
+    for (k, (value, share)) in eigenvalues.iter().zip(shares).enumerate() {
+        let percent = 100.0 * share;
+        let cumulative = 100.0 * shares[..=k].iter().sum::<f64>();
+        writeln!(text, "{:>7} {value:>12.4e}{percent:>8.1} %{cumulative:>10.1} %", k + 1)?;
+    }
+    Ok(())
 }

@@ -1,15 +1,15 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
-use spt::{Monitor, Predict, Prediction, Ridge};
+use spt::{Monitor, Prediction, options::PredictOptions};
 
 use crate::{
-    failure::{About, Outcome},
+    failure::{About, Failure, Outcome},
     files,
-    input::{self, Choice},
+    input::{self, Choice, Scale},
     stack_output::Frame,
     terminal::Report,
-    values,
+    values::{self, OrAuto},
 };
 
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ pub struct Arguments {
     /// Added to the covariance's diagonal, in the data's units squared; auto chooses by predicting
     /// observed cells
     #[arg(long, value_name = "auto|R", default_value = "auto", value_parser = values::ridge)]
-    ridge: Ridge,
+    ridge: OrAuto<f64>,
     /// Return the mean plus the separable component, at every cell
     #[arg(long)]
     denoise: bool,
@@ -32,8 +32,9 @@ pub struct Arguments {
     #[arg(long, value_name = "SD.npy", value_parser = values::output(&["npy", "csv"]))]
     sd: Option<PathBuf>,
     /// Simulated errors for --sd, which is exact for a surface with at most this many cells to predict
-    #[arg(long, value_name = "S", default_value_t = 200, value_parser = values::count, requires = "sd")]
-    draws: usize,
+    /// [default: 200]
+    #[arg(long, value_name = "S", value_parser = values::whole)]
+    draws: Option<usize>,
     /// Chooses the simulated errors
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -43,15 +44,17 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
+        let options = self.options();
+        options.ensure_all_used().map_err(Failure::usage)?;
+        let predict = options.check().map_err(Failure::usage)?.prepare(monitor.clone());
         files::check([&self.output].into_iter().chain(&self.sd), [&self.model, &self.x])?;
         let model = input::model(&self.model)?.model;
-        let data = self.choice.open_for(&model, std::slice::from_ref(&self.x), model.is_log())?;
+        let data =
+            self.choice.open_for(&model, std::slice::from_ref(&self.x), Scale::of(&model))?;
         let x = data.load()?;
-        let options = Predict::new().ridge(self.ridge).denoise(self.denoise).sd(self.sd.is_some());
-        let options = options.draws(self.draws).seed(self.seed).monitor(monitor.clone());
 
         let start = Instant::now();
-        let prediction = options.run(&model, x.view()).about(self.x.display())?;
+        let prediction = predict.run(&model, x.view()).about(self.x.display())?;
         let seconds = start.elapsed().as_secs_f64();
 
         let frame = Frame::like(&data, &model);
@@ -73,6 +76,16 @@ impl Arguments {
             "seconds": { "compute": seconds },
         });
         Ok(Report { text: self.describe(&prediction), json, warnings: prediction.warnings })
+    }
+
+    fn options(&self) -> PredictOptions {
+        PredictOptions {
+            ridge: self.ridge.0,
+            denoise: self.denoise,
+            sd: self.sd.is_some(),
+            draws: self.draws,
+            seed: self.seed,
+        }
     }
 
     fn describe(&self, prediction: &Prediction) -> String {

@@ -6,7 +6,7 @@ use spt::{Algorithm, Monitor, SolveOptions};
 use crate::{
     failure::{About, Outcome},
     files,
-    input::{self, Choice},
+    input::{self, Choice, Scale},
     stack_output::Frame,
     terminal::Report,
     values,
@@ -49,7 +49,7 @@ impl Arguments {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
         files::check([&self.output], [&self.model, &self.y])?;
         let model = input::model(&self.model)?.model;
-        let data = self.choice.open_for(&model, std::slice::from_ref(&self.y), false)?;
+        let data = self.choice.open_for(&model, std::slice::from_ref(&self.y), Scale::Linear)?;
         let y = data.load()?;
         let (algorithm, name) = match self.solver {
             SolverName::Pcg => (Algorithm::Pcg, "pcg"),

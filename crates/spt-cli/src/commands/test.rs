@@ -1,11 +1,15 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
-use spt::{BandKind, GoodnessOfFit, Monitor};
+use spt::{
+    BandKind, Monitor, Surfaces,
+    estimate::Verdict,
+    options::{CheckedTest, TestOptions},
+};
 
 use crate::{
-    failure::{About, Failure, Outcome},
-    input::{self, Choice},
+    failure::{About, Failure, Flags, Outcome},
+    input::{self, Choice, Scale},
     terminal::Report,
     values,
 };
@@ -19,16 +23,16 @@ pub struct Arguments {
     #[arg(long, value_name = "D")]
     bandwidth: usize,
     /// The structure of the band under the hypothesis
-    #[arg(long, value_name = "KIND", default_value = "stationary", value_parser = values::band())]
-    band: BandKind,
+    #[arg(long, value_name = "KIND", default_value = "stationary", value_parser = values::names::<BandKind>())]
+    band: String,
     /// The leading components to test in, for rows and for columns [default: 2,2]
     #[arg(long, value_name = "I,J", value_parser = values::components)]
     components: Option<[usize; 2]>,
-    /// The number of bootstrap replicates
-    #[arg(long, value_name = "B", default_value_t = 1000, value_parser = values::count)]
-    replicates: usize,
+    /// The number of bootstrap replicates [default: 1000]
+    #[arg(long, value_name = "B", value_parser = values::whole)]
+    replicates: Option<usize>,
     /// The chi-square test in place of the bootstrap; it needs --bandwidth 0 and Gaussian data
-    #[arg(long, conflicts_with = "replicates")]
+    #[arg(long)]
     asymptotic: bool,
     /// Test the natural logarithms of the data
     #[arg(long)]
@@ -42,26 +46,46 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
-        if self.asymptotic && self.bandwidth != 0 {
-            return Err(Failure::Usage("--asymptotic needs --bandwidth 0".into()));
-        }
-        let data = self.choice.open(&self.data, self.log)?;
+        let test = self.checked()?;
+        let scale = if self.log { Scale::Log } else { Scale::Linear };
+        let data = self.choice.open(&self.data, scale)?;
         let surfaces = data.load()?;
-        let test = GoodnessOfFit::new(self.bandwidth).band(self.band).replicates(self.replicates);
-        let test = self
-            .components
-            .into_iter()
-            .fold(test.seed(self.seed).monitor(monitor.clone()), GoodnessOfFit::components);
 
         let start = Instant::now();
-        let verdict = if self.asymptotic {
-            test.asymptotic(surfaces.view())
-        } else {
-            test.bootstrap(surfaces.view())
-        };
-        let verdict = verdict.about(input::name(&self.data))?;
+        let verdict = test.run(surfaces.view(), monitor.clone()).about(input::name(&self.data))?;
         let seconds = start.elapsed().as_secs_f64();
 
+        let text = self.describe(&surfaces, &verdict);
+        let json = json!({
+            "statistic": verdict.statistic,
+            "p_value": verdict.p_value,
+            "bandwidth": self.bandwidth,
+            "band": self.band,
+            "components": verdict.components,
+            "replicates": verdict.replicates,
+            "seconds": { "compute": seconds },
+        });
+        Ok(Report { text, json, warnings: [data.warnings(), verdict.warnings].concat() })
+    }
+
+    fn checked(&self) -> Outcome<CheckedTest> {
+        let options = TestOptions {
+            bandwidth: self.bandwidth,
+            band: self.band.clone(),
+            components: self.components,
+            replicates: self.replicates,
+            asymptotic: self.asymptotic,
+            seed: self.seed,
+        };
+        options.ensure_all_used().map_err(Failure::usage)?;
+        options.check().map_err(|refusal| match refusal.option() {
+            // Scripts get status 1 for any bandwidth that is too wide, for the band as for the grid.
+            "bandwidth" => Failure::Data(refusal.worded(&Flags)),
+            _ => Failure::usage(refusal),
+        })
+    }
+
+    fn describe(&self, surfaces: &Surfaces, verdict: &Verdict) -> String {
         let hypothesis = match self.bandwidth {
             0 => "separable".into(),
             d => format!("separable plus a {} band, d = {d}", self.band),
@@ -76,20 +100,10 @@ impl Arguments {
         } else {
             format!("{:.3}", verdict.p_value)
         };
-        let text = format!(
+        format!(
             "Data        {}\nHypothesis  {hypothesis}\nStatistic   {:.6e}, in {rows} x {columns} components\np-value     {p_value} ({reference})",
-            input::stack(&surfaces),
+            input::stack(surfaces),
             verdict.statistic,
-        );
-        let json = json!({
-            "statistic": verdict.statistic,
-            "p_value": verdict.p_value,
-            "bandwidth": self.bandwidth,
-            "band": self.band.name(),
-            "components": verdict.components,
-            "replicates": verdict.replicates,
-            "seconds": { "compute": seconds },
-        });
-        Ok(Report { text, json, warnings: [data.warnings(), verdict.warnings].concat() })
+        )
     }
 }

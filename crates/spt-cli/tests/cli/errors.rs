@@ -64,3 +64,23 @@ fn bad_usage() {
         ]
     ));
 }
+
+#[test]
+fn options_are_refused_as_flags_before_any_file_is_read() {
+    let sandbox = Sandbox::new();
+    for (status, line, message) in [
+        (2, "fit none.npy --hide trailing", "--hide needs --select prediction"),
+        (2, "fit none.npy --penalty=-1", "--penalty must be a finite number from 0 up"),
+        (2, "fit none.npy --method pt --bandwidth 1", "--method pt fits no band"),
+        (2, "predict none.npz none.npy -o y.npy --ridge nan", "--ridge must be"),
+        (2, "predict none.npz none.npy -o y.npy --draws 9", "--draws needs --sd"),
+        (2, "predict none.npz none.npy -o y.npy --sd s.npy --draws 0", "--draws must be"),
+        (2, "pca none.npz --ridge=-1", "--ridge must be"),
+        (2, "test none.npy --bandwidth 1 --asymptotic", "--asymptotic needs --bandwidth 0"),
+        (2, "test none.npy --bandwidth 0 --asymptotic --replicates 9", "leave out --replicates"),
+        (1, "test none.npy --bandwidth 2 --band diagonal", "--band diagonal has bandwidth 1"),
+    ] {
+        let said = sandbox.refusals(status, &[line]);
+        assert!(said.contains(message), "{said}");
+    }
+}

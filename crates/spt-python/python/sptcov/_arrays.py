@@ -64,6 +64,18 @@ def whole(name: str, value: Any, least: int = 0, other: str = "") -> int:
     return number
 
 
+def count(name: str, value: Any) -> int:
+    """A whole number for an option whose least value the library checks."""
+    try:
+        return whole(name, value)
+    except _native.Error:
+        raise _native.Error(f"{name} must be a positive whole number, not {value!r}") from None
+
+
+def thread_count(threads: Any) -> int | None:
+    return None if threads is None else whole("threads", threads, 1)
+
+
 def real(name: str, value: Any, other: str = "") -> float:
     """A checked number; see `whole`."""
     try:

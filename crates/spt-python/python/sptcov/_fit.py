@@ -2,7 +2,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any, Literal
 
 from . import _dask, _labels, _native
-from ._arrays import floats, on_scale, real, whole
+from ._arrays import count, floats, on_scale, real, thread_count, whole
 from ._model import Model
 from ._results import warn
 
@@ -47,11 +47,20 @@ def fit(
             The model's methods take plain arrays in the order (surface, row, column) all the same.
         threads: The number of threads in this process; one per core by default.
     """
-    searches = max_bandwidth is not None or select != "fit" or penalty != 0
-    if searches and (bandwidth != "auto" or method in ("pt", "nkp")):
-        raise _native.Error("max_bandwidth, select and penalty need a search for the bandwidth")
-    if hide != "trailing" and select != "prediction":
-        raise _native.Error('hide needs select="prediction"')
+    fixed = None if bandwidth == "auto" else whole("bandwidth", bandwidth, 0, '"auto" or ')
+    options = {
+        "method": str(method),
+        "band": str(band),
+        "bandwidth": fixed,
+        "max_bandwidth": None if max_bandwidth is None else whole("max_bandwidth", max_bandwidth),
+        "select": str(select),
+        # The default cannot be told from an argument that was left out.
+        "hide": None if hide == "trailing" else str(hide),
+        "folds": count("folds", folds),
+        "penalty": real("penalty", penalty),
+        "raw": bool(raw),
+    }
+    threads = thread_count(threads)
     x = _labels.arranged(x, axes)
     labels = _labels.axes_of(x)
     values = x.data if _labels.is_labelled(x) else x
@@ -61,26 +70,15 @@ def fit(
         mean = floats(_labels.aligned(mean, labels))
         if mean.shape != values.shape[1:]:
             raise _native.Error(f"the mean has the shape {mean.shape}, not {values.shape[1:]}")
-    options = {
-        "bandwidth": None
-        if bandwidth == "auto"
-        else whole("bandwidth", bandwidth, 0, '"auto" or '),
-        "max_bandwidth": None if max_bandwidth is None else whole("max_bandwidth", max_bandwidth),
-        "band": str(band),
-        "method": str(method),
-        "select": str(select),
-        "hide": str(hide),
-        "folds": whole("folds", folds, 2),
-        "penalty": real("penalty", penalty),
+    description = {
         "mean": None if mean is None else mean.ravel().tolist(),
-        "raw": bool(raw),
         "log": bool(log),
         "axes": labels,
-        "threads": None if threads is None else whole("threads", threads, 1),
     }
     if lazy:
-        handle = _native.fit_remote(values.shape, _dask.adder(values, log, nonpositive), options)
+        add_up = _dask.adder(values, log, nonpositive)
+        handle = _native.fit_remote(values.shape, add_up, description, options, threads)
     else:
-        handle = _native.fit_array(values, options)
+        handle = _native.fit_array(values, description, options, threads)
     warn(handle.warnings())
     return Model(handle, _labels.labelled(handle.mean(), getattr(x, "dims", ())[-2:], x))

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _labels, _native
-from ._arrays import on_scale, pair, whole
+from ._arrays import count, on_scale, pair, thread_count, whole
 from ._results import warn
 
 
@@ -40,13 +40,13 @@ def test(
         "bandwidth": whole("bandwidth", bandwidth),
         "band": str(band),
         "components": None if components is None else pair("components", components),
-        "replicates": whole("replicates", replicates, 1),
+        "replicates": count("replicates", replicates),
         "asymptotic": bool(asymptotic),
         "seed": whole("seed", seed),
-        "threads": None if threads is None else whole("threads", threads, 1),
     }
+    threads = thread_count(threads)
     values = on_scale(_labels.arranged(x, axes), log, "error")
-    statistic, p_value, (rows, columns), done, warnings = _native.test(values, options)
+    statistic, p_value, (rows, columns), done, warnings = _native.test(values, options, threads)
     warn(warnings)
     return Verdict(statistic, p_value, (rows, columns), done)
 

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from . import _labels, _native
-from ._arrays import Floats, pair, real, screened, stack, whole
+from ._arrays import Floats, count, pair, real, screened, stack, whole
 from ._results import Components, Prediction, warn
 
 Path = str | PathLike[str]
@@ -39,12 +39,12 @@ class Model:
     @property
     def a1(self) -> Floats:
         """The K1 x K1 factor of the rows."""
-        return self._handle.factor(False)
+        return self._handle.a1()
 
     @property
     def a2(self) -> Floats:
         """The K2 x K2 factor of the columns."""
-        return self._handle.factor(True)
+        return self._handle.a2()
 
     @property
     def band(self) -> Floats:
@@ -108,7 +108,8 @@ class Model:
         `Prediction`, whose standard deviations are exact for a surface with at most `draws` cells
         to predict, and else come from that many simulated errors.
         """
-        return self._predict(x, nonpositive, _predicting(ridge, False, sd, draws, seed))
+        options = _predicting(ridge, seed, sd=sd, draws=draws)
+        return self._predict(x, nonpositive, options)
 
     def denoise(
         self,
@@ -121,14 +122,17 @@ class Model:
         nonpositive: str = "error",
     ) -> Any:
         """The mean plus the predicted separable component, at every cell. See `predict`."""
-        return self._predict(x, nonpositive, _predicting(ridge, True, sd, draws, seed))
+        options = _predicting(ridge, seed, denoise=True, sd=sd, draws=draws)
+        return self._predict(x, nonpositive, options)
 
     def sample(self, n: int, *, seed: int = 0, given: Any = None, ridge: Ridge = "auto") -> Any:
         """`n` Gaussian surfaces; conditional on the observed cells of one surface, if `given`."""
         if given is None:
-            draws, frame = self._handle.sample(whole("n", n), whole("seed", seed)), self._mean
+            frame = self._mean
+            draws = self._handle.sample(whole("n", n), whole("seed", seed))
         else:
-            frame, options = self._aligned(given), _predicting(ridge, False, False, 1, seed)
+            frame = self._aligned(given)
+            options = _predicting(ridge, seed)
             surface = stack(frame)
             if len(surface) != 1:
                 raise _native.Error(f"given must be one surface, not {len(surface)}")
@@ -150,7 +154,7 @@ class Model:
         own = None if x is None else self._aligned(x)
         counts = None if components is None else pair("components", components)
         values = None if own is None else screened(own, self._handle.is_log(), nonpositive)
-        parts = self._handle.pca(counts, values, _predicting(ridge, False, False, 1, 0))
+        parts = self._handle.pca(counts, values, _fixed_ridge(ridge))
         frame = own if _labels.is_labelled(own) else self._mean
         names = ("row_component", "column_component")
         for side, dim, name in zip(("row", "column"), _dims(frame)[-2:], names, strict=False):
@@ -214,12 +218,18 @@ def _dims(x: Any) -> tuple[Hashable, ...]:
     return tuple(getattr(x, "dims", ()))
 
 
-def _predicting(ridge: Ridge, denoise: bool, sd: bool, draws: int, seed: int) -> dict[str, object]:
+def _fixed_ridge(ridge: Ridge) -> float | None:
+    return None if ridge == "auto" else real("ridge", ridge, '"auto" or ')
+
+
+def _predicting(
+    ridge: Ridge, seed: int, *, denoise: bool = False, sd: bool = False, draws: int = 1
+) -> dict[str, object]:
     return {
-        "ridge": None if ridge == "auto" else real("ridge", ridge, '"auto" or '),
+        "ridge": _fixed_ridge(ridge),
         "denoise": denoise,
         "sd": bool(sd),
-        "draws": whole("draws", draws, 1),
+        "draws": count("draws", draws),
         "seed": whole("seed", seed),
     }
 

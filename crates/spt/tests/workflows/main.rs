@@ -3,6 +3,7 @@
 mod additions;
 mod format_1;
 mod mortality;
+mod options;
 mod prediction;
 
 use spt::{Dataset, Selection, Surfaces};

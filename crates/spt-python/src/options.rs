@@ -1,0 +1,74 @@
+//! From a dictionary of keyword arguments to checked options. `spt::options` holds the rules.
+
+use pyo3::{prelude::*, types::PyDict};
+use spt::options::{
+    CheckedFit, CheckedPredict, CheckedTest, FitOptions, PredictOptions, Refusal, Spelling,
+    TestOptions, Value,
+};
+
+use crate::convert::Error;
+
+pub type Keywords<'py> = Bound<'py, PyDict>;
+
+pub fn fit(keywords: &Keywords<'_>) -> PyResult<CheckedFit> {
+    let options = FitOptions {
+        method: item(keywords, "method")?,
+        band: item(keywords, "band")?,
+        bandwidth: item(keywords, "bandwidth")?,
+        max_bandwidth: item(keywords, "max_bandwidth")?,
+        select: item(keywords, "select")?,
+        hide: item(keywords, "hide")?,
+        folds: item(keywords, "folds")?,
+        penalty: item(keywords, "penalty")?,
+        raw: item(keywords, "raw")?,
+    };
+    options.check().map_err(refused)
+}
+
+pub fn predict(keywords: &Keywords<'_>) -> PyResult<CheckedPredict> {
+    let options = PredictOptions {
+        ridge: item(keywords, "ridge")?,
+        denoise: item(keywords, "denoise")?,
+        sd: item(keywords, "sd")?,
+        draws: item(keywords, "draws")?,
+        seed: item(keywords, "seed")?,
+    };
+    options.check().map_err(refused)
+}
+
+pub fn test(keywords: &Keywords<'_>) -> PyResult<CheckedTest> {
+    let options = TestOptions {
+        bandwidth: item(keywords, "bandwidth")?,
+        band: item(keywords, "band")?,
+        components: item(keywords, "components")?,
+        replicates: item(keywords, "replicates")?,
+        asymptotic: item(keywords, "asymptotic")?,
+        seed: item(keywords, "seed")?,
+    };
+    options.check().map_err(refused)
+}
+
+fn item<'py, T: FromPyObjectOwned<'py>>(keywords: &Keywords<'py>, name: &str) -> PyResult<T> {
+    keywords.as_any().get_item(name)?.extract().map_err(Into::into)
+}
+
+fn refused(refusal: Refusal) -> PyErr {
+    Error::new_err(refusal.worded(&Arguments))
+}
+
+/// Options as Python writes them.
+struct Arguments;
+
+impl Spelling for Arguments {
+    fn option(&self, option: &str) -> String {
+        option.into()
+    }
+
+    fn setting(&self, option: &str, value: Value) -> String {
+        match value {
+            Value::Name(name) => format!("{option}=\"{name}\""),
+            Value::Count(count) => format!("{option}={count}"),
+            Value::On => format!("{option}=True"),
+        }
+    }
+}
