@@ -1,7 +1,11 @@
 use serde::{Deserialize, Serialize};
 use spt_linalg::{Eigen, Separable, Side, vector};
 
-use crate::{band::{Band, BandKind}, covariance::Covariance, error::Error};
+use crate::{
+    band::{Band, BandKind},
+    covariance::Covariance,
+    error::Error,
+};
 
 /// What [`Covariance::projected`] changed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use spt::{
     BandKind, Error, Fitted, Leading, Method, Model, Side, Summary,
-    linalg::{Separable, dense, faer::Mat},
+    linalg::{Separable, faer::Mat},
     options::Select,
 };
 

@@ -1,7 +1,11 @@
 use spt_linalg::{Grid, Separable, Side, dense, ensure_memory};
 use spt_model::Covariance;
 
-use crate::{error::Error, marginal::{Marginal, Sampling}, noise::Noise};
+use crate::{
+    error::Error,
+    marginal::{Marginal, Sampling},
+    noise::Noise,
+};
 
 /// The covariance `A1 (x) A2 + B / snr`, where `A1`, `A2` and `B` each have Frobenius norm one.
 #[derive(Clone, Debug)]

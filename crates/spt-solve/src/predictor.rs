@@ -196,9 +196,7 @@ impl<'a> Predictor<'a> {
             Target::Missing => {
                 self.prepared.operator.apply_into(weights, image, &mut system.operator)
             }
-            Target::Separable => {
-                self.signal.apply_into(weights, image, signal)
-            }
+            Target::Separable => self.signal.apply_into(weights, image, signal),
         }
     }
 }

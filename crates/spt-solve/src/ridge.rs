@@ -7,7 +7,12 @@ use spt_linalg::{Monitor, SurfacesRef, faer::Par};
 use spt_model::Model;
 use spt_toeplitz::Limits;
 
-use crate::{error::Error, hold_out::{Cells, Pattern}, plan::Plan, predictor::{Predictor, Scratch}};
+use crate::{
+    error::Error,
+    hold_out::{Cells, Pattern},
+    plan::Plan,
+    predictor::{Predictor, Scratch},
+};
 
 /// The ridges tried are `10^(k/2)` times the mean variance, from this `k` down to the next.
 const HIGHEST_STEP: i32 = 6;

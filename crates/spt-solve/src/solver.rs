@@ -6,7 +6,8 @@ use spt_model::{Covariance, Model};
 use spt_toeplitz::Limits;
 
 use crate::{
-    adi::{Adi, Schedule, Sweeps}, error::Error,
+    adi::{Adi, Schedule, Sweeps},
+    error::Error,
     plan::Plan,
     system::{Prepared, Problem},
 };

@@ -59,7 +59,13 @@ impl<'a> Questions<'a> for &'a CellBand {
                 dense::multiply(half.as_mut(), Accum::Add, values, weights.as_ref(), Par::Seq);
             }
             let down = lagged_products(u, h);
-            dense::multiply(diagonal.as_mut(), Accum::Add, down.transpose(), half.as_ref(), Par::Seq);
+            dense::multiply(
+                diagonal.as_mut(),
+                Accum::Add,
+                down.transpose(),
+                half.as_ref(),
+                Par::Seq,
+            );
         }
         diagonal
     }

@@ -22,7 +22,10 @@ pub struct Root {
 #[derive(Debug)]
 enum Form {
     /// A root of each factor.
-    Separable { rows: Mat<f64>, columns: Mat<f64> },
+    Separable {
+        rows: Mat<f64>,
+        columns: Mat<f64>,
+    },
     Deviations(Vec<f64>),
     Circulant(SquareRoot),
     /// The Cholesky factor: for each row of the grid, its `K2` columns from the diagonal down.
@@ -82,7 +85,8 @@ impl Root {
                     let (height, width) = panel.shape();
                     let reached = &mut surface[i * width..][..height];
                     let out = MatMut::from_column_major_slice_mut(reached, height, 1);
-                    let own = MatRef::from_column_major_slice(&noise[i * width..][..width], width, 1);
+                    let own =
+                        MatRef::from_column_major_slice(&noise[i * width..][..width], width, 1);
                     dense::multiply(out, Accum::Add, panel.as_ref(), own, Par::Seq);
                 }
             }

@@ -61,7 +61,9 @@ impl<'a> Questions<'a> for &'a Separable {
 /// `x' A x` for each column `x` of `vectors`.
 fn quadratic_forms(a: MatRef<'_, f64>, vectors: MatRef<'_, f64>) -> Vec<f64> {
     let images = dense::product(a, vectors);
-    (0..vectors.ncols()).map(|k| dense::inner(images.subcols(k, 1), vectors.subcols(k, 1))).collect()
+    (0..vectors.ncols())
+        .map(|k| dense::inner(images.subcols(k, 1), vectors.subcols(k, 1)))
+        .collect()
 }
 
 /// `R` with `R R' = A`, of as many columns as `A` has rank.
