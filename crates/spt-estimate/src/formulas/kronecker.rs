@@ -1,7 +1,7 @@
 //! The nearest Kronecker product: a power iteration on the covariance as a map from `A2` to `A1`.
 
 use spt_linalg::{Separable, Side, dense, faer::Mat};
-use spt_model::{Covariance, Term};
+use spt_model::Covariance;
 
 use crate::{error::Error, formulas::iterated::Iterated};
 
@@ -32,24 +32,8 @@ pub(crate) fn alternate(
 /// The separable covariance nearest to a positive semi-definite one in the Frobenius norm: no
 /// separable estimator can come closer. Each round costs `O(K^2)`.
 pub fn nearest_separable(covariance: &Covariance) -> Result<Covariance, Error> {
-    let grid = covariance.grid();
-    let trace = |side: Side, weight: &Mat<f64>| {
-        let size = grid.size(side);
-        let traces = covariance.terms().map(|term| traced(term, side, weight));
-        Ok(traces.fold(Mat::zeros(size, size), |sum, trace| sum + trace))
-    };
-    let start = Mat::identity(grid.columns(), grid.columns());
+    let columns = covariance.grid().columns();
+    let start = Mat::identity(columns, columns);
+    let trace = |side: Side, weight: &Mat<f64>| Ok(covariance.traced(side, weight.as_ref()));
     Ok(alternate(start, 1e-10, 5000, trace)?.covariance)
-}
-
-/// The partial trace of one term on a side, against a weight on the other.
-fn traced(term: Term<'_>, side: Side, weight: &Mat<f64>) -> Mat<f64> {
-    match term {
-        Term::Separable(separable) => {
-            let share = dense::inner(separable.factor(side.other()), weight.as_ref());
-            dense::scaled(separable.factor(side), share)
-        }
-        Term::Toeplitz(band) => band.symbol.traced(side, band.grid.size(side), weight.as_ref()),
-        Term::Cellwise(band) => band.traced(side, weight.as_ref()),
-    }
 }

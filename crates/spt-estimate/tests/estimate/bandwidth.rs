@@ -92,20 +92,42 @@ fn a_vanishing_trace_is_an_error_when_fixed_and_skipped_in_a_search() {
     assert_eq!((estimate.bandwidth, estimate.cv.unwrap().skipped), (0, vec![1, 2]));
 }
 
+/// A level for each surface, plus sums of white noise down the rows and along the columns: a band of
+/// this `width` that is not separable itself.
+fn with_band_of(width: usize, grid: Grid, count: usize) -> Surfaces {
+    let mut case = Case::new(0);
+    let mut values = Vec::new();
+    for n in 0..count {
+        let level = [2.0, -2.0][n % 2];
+        let down = case.matrix(grid.rows() + width, grid.columns());
+        let along = case.matrix(grid.rows(), grid.columns() + width);
+        values.extend((0..grid.cells()).map(|cell| {
+            let (i, j) = (cell / grid.columns(), cell % grid.columns());
+            level + down.submatrix(i, j, width, 1).sum() + along.submatrix(i, j, 1, width).sum()
+        }));
+    }
+    Surfaces::new(grid, values).unwrap()
+}
+
 #[test]
-fn the_default_search_goes_coarse_then_fine_on_a_large_grid() {
-    let surfaces = Case::new(0).surfaces(Grid::new(150, 152).unwrap(), 6);
-    let coarse = Estimator::new().fit(&surfaces).unwrap();
-    let (curve, every) = (
-        coarse.cv.unwrap().curve,
-        Estimator::new().max_bandwidth(30).fit(&surfaces).unwrap().cv.unwrap().curve,
-    );
-    assert_eq!(every.len(), 31);
-    assert!(curve.len() < 25 && curve.last().unwrap().bandwidth == 30);
-    curve
-        .iter()
-        .for_each(|point| assert_close(&[point.score], &[every[point.bandwidth].score], 1e-10));
-    for neighbour in [coarse.bandwidth.saturating_sub(1), 30.min(coarse.bandwidth + 1)] {
-        assert!(curve.iter().any(|point| point.bandwidth == neighbour));
+fn the_coarse_search_of_a_large_grid_finds_the_exhaustive_winner() {
+    let surfaces = with_band_of(8, Grid::new(130, 132).unwrap(), 6);
+    // Beyond the band the scores differ by chance alone. The penalty leaves a single valley.
+    let estimator = Estimator::new().penalty(0.7);
+    let coarse = estimator.fit(&surfaces).unwrap();
+    let exhaustive = estimator.max_bandwidth(26).fit(&surfaces).unwrap();
+    assert_eq!(coarse.bandwidth, exhaustive.bandwidth);
+    assert!(coarse.bandwidth > 3, "the smallest bandwidths are always tried");
+
+    let some = coarse.cv.unwrap().curve;
+    let every = exhaustive.cv.unwrap().curve;
+    assert_eq!(every.len(), 27);
+    assert!(some.len() < 20 && some.last().unwrap().bandwidth == 26);
+    // The penalty is scaled by the lowest plain score that each search saw.
+    assert_close(&[some[0].score], &[every[0].score], 1e-10);
+    let extra_penalty = some[1].score - every[1].score;
+    for point in some {
+        let expected = every[point.bandwidth].score + point.bandwidth as f64 * extra_penalty;
+        assert_close(&[point.score], &[expected], 1e-10);
     }
 }

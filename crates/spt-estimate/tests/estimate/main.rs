@@ -5,4 +5,5 @@ mod brute_force;
 mod fit;
 mod gaps;
 mod goodness;
+mod refined;
 mod rivals;

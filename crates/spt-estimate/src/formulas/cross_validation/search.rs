@@ -1,5 +1,7 @@
 //! The minimum in (2.11): which bandwidths to score, and which of them wins.
 
+use std::ops::RangeInclusive;
+
 use serde::{Deserialize, Serialize};
 use spt_linalg::Grid;
 use spt_model::BandKind;
@@ -10,6 +12,8 @@ use crate::{error::Error, formulas::band::width::check_bandwidth};
 const ROUND: usize = 25;
 /// The number of steps that a coarse round divides its range into.
 const COARSE_STEPS: usize = 12;
+/// The bandwidths up to this differ in kind, not in degree, so a coarse round tries each.
+const ALWAYS_TRIED: usize = 3;
 
 /// A bandwidth and its cross-validation score; lower is better.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -68,28 +72,37 @@ impl Search {
 
     /// The bandwidths to score next, in rising order.
     pub fn next_round(&self) -> Vec<usize> {
-        let tried =
-            || self.scored.iter().map(|candidate| candidate.bandwidth).chain(self.skipped());
-        let is_new = |d: &usize| !tried().any(|other| other == *d);
         if self.exhaustive {
-            return (0..=self.largest).filter(is_new).take(ROUND).collect();
+            return self.untried(0..=self.largest).into_iter().take(ROUND).collect();
         }
-        let (low, high) = self.best().map_or((0, self.largest), |best| {
-            let below = self.scored.iter().map(|c| c.bandwidth).filter(|&d| d < best).max();
-            let above = self.scored.iter().map(|c| c.bandwidth).filter(|&d| d > best).min();
-            (below.unwrap_or(0), above.unwrap_or(self.largest))
-        });
-        let open: Vec<usize> = (low..=high).filter(is_new).collect();
+        let open = self.untried(self.around_best());
         if open.len() <= ROUND {
             return open;
         }
-        // The smallest bandwidths differ in kind, not in degree, so each is tried.
         let step = open.len().div_ceil(COARSE_STEPS);
-        let coarse = open
-            .iter()
-            .enumerate()
-            .filter(|&(k, &d)| d <= 3 || k % step == 0 || k + 1 == open.len());
-        coarse.map(|(_, &d)| d).collect()
+        let mut coarse = Vec::new();
+        for (place, &bandwidth) in open.iter().enumerate() {
+            let is_last = place + 1 == open.len();
+            if bandwidth <= ALWAYS_TRIED || place % step == 0 || is_last {
+                coarse.push(bandwidth);
+            }
+        }
+        coarse
+    }
+
+    fn untried(&self, range: RangeInclusive<usize>) -> Vec<usize> {
+        let mut tried = self.skipped();
+        tried.extend(self.scored.iter().map(|candidate| candidate.bandwidth));
+        range.filter(|bandwidth| !tried.contains(bandwidth)).collect()
+    }
+
+    /// From the scored bandwidth below the best to that above it; at first, the whole range.
+    fn around_best(&self) -> RangeInclusive<usize> {
+        let Some(best) = self.best() else { return 0..=self.largest };
+        let scored = || self.scored.iter().map(|candidate| candidate.bandwidth);
+        let below = scored().filter(|&bandwidth| bandwidth < best).max();
+        let above = scored().filter(|&bandwidth| bandwidth > best).min();
+        below.unwrap_or(0)..=above.unwrap_or(self.largest)
     }
 
     /// Notes a score, or skips the bandwidth if the error concerns it alone. Other errors come back.

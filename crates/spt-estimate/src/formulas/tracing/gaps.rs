@@ -86,23 +86,16 @@ impl<'a> MaskedTracing<'a> {
         let factors = quotients.map(|quotient| quotient.entries);
 
         // The weights come from all surfaces; the scale comes from this subset's own shifted trace.
-        let counts =
-            corner_counts(&self.corners, values.sample.grid, subset, values.slot(shift)?, shift);
+        let slot = values.slot(shift)?;
+        let counts = corner_counts(&self.corners, values.sample.grid, subset, slot, shift);
         let own_diagonals = factors.each_ref().map(|a| dense::diagonal(a.as_ref(), shift));
         let scale = trace / diagonals::modelled_trace(&own_diagonals, counts.as_ref());
-        let norm = (scale.abs() * factors[0].norm_l2() * factors[1].norm_l2()).sqrt();
-        if !norm.is_normal() {
-            return Err(Error::VanishingTrace { bandwidth: shift });
-        }
-        let [a1, a2] = factors.map(|a| {
-            let sign = dense::shifted_trace(a.as_ref(), 0).signum();
-            dense::scaled(a.as_ref(), sign * norm / a.norm_l2())
-        });
+        let [a1, a2] =
+            balanced(factors, scale).ok_or(Error::VanishingTrace { bandwidth: shift })?;
         Ok(Separable::new(a1, a2)?)
     }
 
-    /// The formula's quotient on each side. An entry is 0 for a row that is never observed, and
-    /// unknown where the overlap is worth less than half a pair.
+    /// The formula's quotient on each side.
     fn quotients(
         &self,
         values: &MomentSums<'_>,
@@ -110,30 +103,15 @@ impl<'a> MaskedTracing<'a> {
         shift: usize,
     ) -> Result<[PartialFactor; 2], Error> {
         let slot = values.slot(shift)?;
-        let products = values.traces_in_slot(subset, slot, 1.0);
-        let weights = self.masks.traces_in_slot(subset, slot, 1.0);
-        let seen = self.mask_traces(subset);
+        let numerators = values.traces_in_slot(subset, slot, 1.0);
+        let denominators = self.masks.traces_in_slot(subset, slot, 1.0);
+        let mask_traces = self.mask_traces(subset);
         Ok(Side::BOTH.map(|side| {
-            let products = &products[side as usize];
-            let weights = &weights[side as usize];
-            let never_seen = |i: usize| seen[side as usize][(i, i)] < 0.5;
+            let own = side as usize;
+            let observed = dense::diagonal(mask_traces[own].as_ref(), 0);
             let other_diagonal = &self.masks.layout.weights[slot][side.other() as usize];
             let one_pair = other_diagonal.iter().sum::<f64>() / other_diagonal.len() as f64;
-
-            let mut unknown = Vec::new();
-            let entries = Mat::from_fn(products.nrows(), products.ncols(), |i, k| {
-                if never_seen(i) || never_seen(k) {
-                    return 0.0;
-                }
-                if weights[(i, k)] / one_pair >= 0.5 {
-                    return products[(i, k)] / weights[(i, k)];
-                }
-                if i <= k {
-                    unknown.push((i, k));
-                }
-                0.0
-            });
-            PartialFactor { entries, unknown }
+            quotient(&numerators[own], &denominators[own], &observed, one_pair)
         }))
     }
 
@@ -141,19 +119,58 @@ impl<'a> MaskedTracing<'a> {
     fn gather_rescues(&mut self, values: &MomentSums<'_>, shift: usize) -> Result<(), Error> {
         let mut needed = [false; 2];
         for subset in values.fitted_subsets() {
-            for (needed, quotient) in needed.iter_mut().zip(self.quotients(values, subset, shift)?)
-            {
+            let quotients = self.quotients(values, subset, shift)?;
+            for (needed, quotient) in needed.iter_mut().zip(quotients) {
                 *needed |= !quotient.unknown.is_empty();
             }
         }
         for side in Side::BOTH.into_iter().filter(|&side| needed[side as usize]) {
             let quotients = self.quotients(values, Subset::All, shift)?;
-            let other = &quotients[side.other() as usize].entries;
-            self.rescues
-                .insert((shift, side as usize), Rescue::gather(values, side, shift, other)?);
+            let other_factor = &quotients[side.other() as usize].entries;
+            let rescue = Rescue::gather(values, side, shift, other_factor)?;
+            self.rescues.insert((shift, side as usize), rescue);
         }
         Ok(())
     }
+}
+
+/// One factor, entry by entry. `observed` counts each row's values, and `one_pair` is what a typical
+/// pair of cells adds to a denominator.
+///
+/// An entry is 0 for a row that is never observed, and unknown where the overlap is worth less than
+/// half a pair.
+fn quotient(
+    numerators: &Mat<f64>,
+    denominators: &Mat<f64>,
+    observed: &[f64],
+    one_pair: f64,
+) -> PartialFactor {
+    let size = observed.len();
+    let observed_rows: Vec<usize> = (0..size).filter(|&i| observed[i] >= 0.5).collect();
+    let mut entries = Mat::zeros(size, size);
+    let mut unknown = Vec::new();
+    for &k in &observed_rows {
+        for &i in &observed_rows {
+            let pairs = denominators[(i, k)] / one_pair;
+            if pairs >= 0.5 {
+                entries[(i, k)] = numerators[(i, k)] / denominators[(i, k)];
+            } else if i <= k {
+                unknown.push((i, k));
+            }
+        }
+    }
+    PartialFactor { entries, unknown }
+}
+
+/// The two `factors`, with equal norms and positive traces, such that their product is `|scale|` times
+/// as large. `None` if it would vanish.
+fn balanced(factors: [Mat<f64>; 2], scale: f64) -> Option<[Mat<f64>; 2]> {
+    let norm = (scale.abs() * factors[0].norm_l2() * factors[1].norm_l2()).sqrt();
+    let rescaled = |factor: Mat<f64>| {
+        let sign = dense::shifted_trace(factor.as_ref(), 0).signum();
+        dense::scaled(factor.as_ref(), sign * norm / factor.norm_l2())
+    };
+    norm.is_normal().then(|| factors.map(rescaled))
 }
 
 /// At `(i, j)`, how often the pairs that span the square to `(i + shift, j + shift)` are observed.
