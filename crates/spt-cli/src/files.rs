@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
     process,
     sync::{
-        Mutex,
+        Mutex, MutexGuard, PoisonError,
         atomic::{AtomicBool, Ordering},
     },
 };
@@ -18,10 +18,14 @@ use crate::failure::{Failure, Outcome};
 const INTERRUPTED_STATUS: i32 = 130;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-/// Held while drafts are on the disk.
-static WRITING: Mutex<()> = Mutex::new(());
+/// Every draft that was started. The lock is held while drafts appear or take their places.
+static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 pub type Writer<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+
+fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
+    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Ctrl-C ends the process at once, except that drafts are removed first.
 pub fn watch_for_interrupts() {
@@ -29,7 +33,9 @@ pub fn watch_for_interrupts() {
     let _ = ctrlc::set_handler(|| {
         if !INTERRUPTED.swap(true, Ordering::SeqCst) {
             std::thread::spawn(|| {
-                let _no_drafts = WRITING.lock();
+                let drafts = drafts();
+                // Those that were committed or dropped are gone already.
+                drafts.iter().for_each(|draft| drop(fs::remove_file(draft)));
                 process::exit(INTERRUPTED_STATUS)
             });
         } else {
@@ -70,33 +76,31 @@ pub fn check<'a>(
     Ok(())
 }
 
-/// Fails once Ctrl-C has come, so that a long write ends at once.
-struct Interruptible<'a>(&'a mut dyn Write);
+/// Starts an output with `create`, and has Ctrl-C remove the `draft` that it leaves on the disk.
+pub fn start<T>(
+    create: impl FnOnce() -> Result<T, spt::io::Error>,
+    draft: impl FnOnce(&T) -> &Output,
+) -> Outcome<T> {
+    let mut drafts = drafts();
+    let started = create()?;
+    drafts.extend(draft(&started).draft_path().map(PathBuf::from));
+    Ok(started)
+}
 
-impl Write for Interruptible<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if INTERRUPTED.load(Ordering::Relaxed) {
-            Err(io::Error::other("interrupted"))
-        } else {
-            self.0.write(bytes)
-        }
-    }
+/// A file written in full, for [`commit`].
+pub fn prepare(path: &Path, writer: Writer<'_>) -> Outcome<Output> {
+    Ok(start(|| Output::create(path), |output| output)?.fill(writer)?)
+}
 
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
+/// Puts all the files in their places. Ctrl-C waits for that.
+pub fn commit(outputs: impl IntoIterator<Item = Output>) -> Outcome<()> {
+    let outputs: Vec<Output> = outputs.into_iter().collect();
+    let _uninterrupted = drafts();
+    Ok(outputs.into_iter().try_for_each(Output::commit)?)
 }
 
 /// Writes each file that has a path.
 pub fn write(files: &[(Option<&PathBuf>, Writer<'_>)]) -> Outcome<()> {
-    let _writing = WRITING.lock();
-    let wanted = files.iter().filter_map(|(path, writer)| {
-        Some(Output::prepare(path.as_ref()?, |out| writer(&mut Interruptible(out))))
-    });
-    let drafts = wanted.collect::<Result<Vec<_>, _>>();
-    if INTERRUPTED.load(Ordering::SeqCst) {
-        drop(drafts);
-        process::exit(INTERRUPTED_STATUS);
-    }
-    Ok(drafts?.into_iter().try_for_each(Output::commit)?)
+    let wanted = files.iter().filter_map(|(path, writer)| Some(prepare(path.as_ref()?, writer)));
+    commit(wanted.collect::<Outcome<Vec<_>>>()?)
 }

@@ -28,34 +28,53 @@ pub fn encode_csv(
     axes: [&Axis; 3],
     stacks: &[(&str, SurfacesRef<'_>)],
 ) -> io::Result<()> {
-    let shape =
-        |stack: SurfacesRef<'_>| [stack.count(), stack.grid().rows(), stack.grid().columns()];
-    let sizes = stacks
-        .first()
-        .map(|(_, stack)| shape(*stack))
-        .filter(|&first| stacks.iter().all(|(_, stack)| shape(*stack) == first));
-    let sizes = sizes.ok_or_else(|| {
-        io::Error::new(io::ErrorKind::InvalidInput, "the stacks must have one shape")
-    })?;
-    let labels = [0, 1, 2]
-        .map(|k| (0..sizes[k]).map(|index| guarded(&axes[k].label(index))).collect::<Vec<_>>());
+    let shapes: Vec<_> = stacks.iter().map(|(_, stack)| (stack.count(), stack.grid())).collect();
+    if shapes.is_empty() || shapes.iter().any(|shape| *shape != shapes[0]) {
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, "the stacks must have one shape"));
+    }
+    let names: Vec<&str> = stacks.iter().map(|(name, _)| *name).collect();
+    let stacks: Vec<SurfacesRef<'_>> = stacks.iter().map(|(_, stack)| *stack).collect();
+    write_header(out, axes, &names)?;
+    write_lines(out, axes, 0, &stacks)
+}
 
+pub(crate) fn write_header(
+    out: &mut dyn Write,
+    axes: [&Axis; 3],
+    names: &[&str],
+) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(out);
-    let names = axes
+    let keys = axes
         .iter()
         .zip(["surface", "row", "column"])
         .map(|(axis, default)| axis.name().unwrap_or(default));
-    writer.write_record(names.chain(stacks.iter().map(|(name, _)| *name)).map(guarded))?;
-    for at in 0..sizes.iter().product() {
-        for (labels, index) in
-            labels.iter().zip([at / (sizes[1] * sizes[2]), at / sizes[2] % sizes[1], at % sizes[2]])
-        {
-            writer.write_field(&labels[index])?;
+    writer.write_record(keys.chain(names.iter().copied()).map(guarded))?;
+    writer.flush()
+}
+
+/// The lines of `stacks` of one shape, whose first surface is number `first` on its axis.
+pub(crate) fn write_lines(
+    out: &mut dyn Write,
+    axes: [&Axis; 3],
+    first: usize,
+    stacks: &[SurfacesRef<'_>],
+) -> io::Result<()> {
+    let grid = stacks[0].grid();
+    let labels = |axis: &Axis, size| (0..size).map(|k| guarded(&axis.label(k))).collect::<Vec<_>>();
+    let rows = labels(axes[1], grid.rows());
+    let columns = labels(axes[2], grid.columns());
+    let mut writer = csv::Writer::from_writer(out);
+    for n in 0..stacks[0].count() {
+        let surface = guarded(&axes[0].label(first + n));
+        for cell in 0..grid.cells() {
+            writer.write_field(&surface)?;
+            writer.write_field(&rows[cell / grid.columns()])?;
+            writer.write_field(&columns[cell % grid.columns()])?;
+            let values = stacks.iter().map(|stack| stack.surface(n)[cell]);
+            writer.write_record(
+                values.map(|value| if value.is_nan() { "NA".into() } else { format!("{value:?}") }),
+            )?;
         }
-        let values = stacks.iter().map(|(_, stack)| stack.values()[at]);
-        writer.write_record(
-            values.map(|value| if value.is_nan() { "NA".into() } else { format!("{value:?}") }),
-        )?;
     }
     writer.flush()
 }

@@ -29,6 +29,7 @@ mod npy_header;
 mod output;
 mod selection;
 mod stack;
+mod stack_writer;
 mod table;
 
 pub use csv_output::encode_csv;
@@ -45,3 +46,5 @@ pub use selection::{Decimal, Layout, Selection};
 pub use spt_linalg as linalg;
 pub use spt_model as model;
 pub use spt_toeplitz as toeplitz;
+#[doc(hidden)]
+pub use stack_writer::{Frame, StackWriter};

@@ -4,9 +4,11 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use tempfile::TempPath;
+
 use crate::error::Error;
 
-/// A file written in full beside its destination, and not yet in its place.
+/// A file written beside its destination, and not yet in its place.
 ///
 /// Dropping it leaves nothing behind. Preparing several before committing any keeps one failure from
 /// leaving the others.
@@ -14,8 +16,15 @@ use crate::error::Error;
 #[derive(Debug)]
 pub struct Output {
     path: PathBuf,
-    /// `None` for a device or a pipe, which has had its bytes already.
-    draft: Option<(tempfile::NamedTempFile, PathBuf)>,
+    file: BufWriter<File>,
+    /// `None` for a device, a pipe or a descriptor, which gets its bytes at once.
+    draft: Option<Draft>,
+}
+
+#[derive(Debug)]
+struct Draft {
+    path: TempPath,
+    destination: PathBuf,
 }
 
 impl Output {
@@ -24,17 +33,53 @@ impl Output {
         path: &Path,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<Self, Error> {
-        let draft =
-            draft(path, write).map_err(|cause| Error::Write { path: path.into(), cause })?;
-        Ok(Self { path: path.into(), draft })
+        Self::create(path)?.fill(write)
+    }
+
+    /// An empty hidden file in the folder of `path`, to [`fill`](Output::fill).
+    #[doc(hidden)]
+    pub fn create(path: &Path) -> Result<Self, Error> {
+        let (file, draft) =
+            open(path).map_err(|cause| Error::Write { path: path.into(), cause })?;
+        Ok(Self { path: path.into(), file: BufWriter::with_capacity(1 << 16, file), draft })
+    }
+
+    /// Has `write` add the last bytes, and waits until all are on the disk.
+    #[doc(hidden)]
+    pub fn fill(
+        mut self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<Self, Error> {
+        self.write(|out| write(out).and_then(|()| out.flush()))?;
+        if self.draft.is_some() {
+            self.file.get_ref().sync_all().map_err(|cause| self.failure(cause))?;
+        }
+        Ok(self)
+    }
+
+    /// Where the hidden file is, for a signal handler to remove it.
+    #[doc(hidden)]
+    pub fn draft_path(&self) -> Option<&Path> {
+        self.draft.as_ref().map(|draft| &*draft.path)
     }
 
     /// Moves the file into place in one step, over any older one.
     pub fn commit(self) -> Result<(), Error> {
-        let Some((file, destination)) = self.draft else { return Ok(()) };
-        file.persist(destination)
-            .map(drop)
+        drop(self.file);
+        let Some(Draft { path, destination }) = self.draft else { return Ok(()) };
+        path.persist(destination)
             .map_err(|failure| Error::Write { path: self.path, cause: failure.error })
+    }
+
+    pub(crate) fn write(
+        &mut self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Error> {
+        write(&mut self.file).map_err(|cause| self.failure(cause))
+    }
+
+    fn failure(&self, cause: io::Error) -> Error {
+        Error::Write { path: self.path.clone(), cause }
     }
 }
 
@@ -46,36 +91,67 @@ pub fn write_whole(
     Output::prepare(path, write)?.commit()
 }
 
-fn draft(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<Option<(tempfile::NamedTempFile, PathBuf)>> {
-    let fill = |file: &File| {
-        let mut buffered = BufWriter::with_capacity(1 << 16, file);
-        write(&mut buffered)?;
-        buffered.flush()
-    };
+fn open(path: &Path) -> io::Result<(File, Option<Draft>)> {
+    #[cfg(unix)]
+    if let Some(number) = descriptor::named_by(path) {
+        return Ok((descriptor::open(number, path)?, None));
+    }
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|found| !found.is_file()) {
         // Renaming would replace the device or the pipe itself. A folder fails to open.
-        return fill(&File::options().write(true).open(path)?).map(|()| None);
+        return Ok((File::options().write(true).open(path)?, None));
     }
     // Through a symbolic link, it is the target that is replaced.
     let destination = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let folder = destination
-        .parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
+    let folder = folder_of(&destination);
     fs::metadata(folder).map_err(|cause| {
         io::Error::new(cause.kind(), format!("there is no folder {}", folder.display()))
     })?;
     // Created like any file, so that the umask sets its permissions.
     let create = |name: &Path| File::options().write(true).create_new(true).open(name);
-    let file = tempfile::Builder::new().prefix(".spt-").make_in(folder, create)?;
+    let (file, path) =
+        tempfile::Builder::new().prefix(".spt-").make_in(folder, create)?.into_parts();
     if let Some(existing) = existing {
-        file.as_file().set_permissions(existing.permissions())?;
+        file.set_permissions(existing.permissions())?;
     }
-    fill(file.as_file())?;
-    file.as_file().sync_all()?;
-    Ok(Some((file, destination)))
+    Ok((file, Some(Draft { path, destination })))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Paths such as `/dev/stdout`. The file behind one is the shell's, and is continued, not replaced.
+#[cfg(unix)]
+mod descriptor {
+    use std::{
+        fs::{self, File},
+        io, iter,
+        os::fd::AsFd,
+        path::Path,
+    };
+
+    use super::folder_of;
+
+    const MOST_LINKS: usize = 40;
+
+    pub(super) fn named_by(path: &Path) -> Option<u32> {
+        let descriptors = fs::canonicalize("/dev/fd").ok()?;
+        let links = iter::successors(Some(path.to_owned()), |link| {
+            Some(folder_of(link).join(fs::read_link(link).ok()?))
+        });
+        let entry = links
+            .take(MOST_LINKS)
+            .find(|link| fs::canonicalize(folder_of(link)).is_ok_and(|own| own == descriptors))?;
+        entry.file_name()?.to_str()?.parse().ok()
+    }
+
+    pub(super) fn open(number: u32, path: &Path) -> io::Result<File> {
+        // A copy shares its place in the file with what is printed afterwards.
+        match number {
+            1 => io::stdout().as_fd().try_clone_to_owned().map(File::from),
+            2 => io::stderr().as_fd().try_clone_to_owned().map(File::from),
+            _ => File::options().append(true).open(path),
+        }
+    }
 }

@@ -1,12 +1,13 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
+use spt::io::Frame;
 
 use crate::{
     failure::{About, Outcome},
     files,
     input::{self, Choice, Scale},
-    stack_output::Frame,
+    stack_output,
     terminal::Report,
     values,
 };
@@ -36,9 +37,10 @@ impl Arguments {
         let start = Instant::now();
         let y = model.apply(x.view(), self.ridge).about(self.x.display())?;
         let seconds = start.elapsed().as_secs_f64();
-        files::write(&[(Some(&self.output), &|out| {
-            Frame::like(&data, &model).encode(out, &self.output, &[("value", &y)])
-        })])?;
+        let frame = Frame::like(&data, &model);
+        let mut output = stack_output::start(&frame, &self.output, &["value"])?;
+        output.append(&[y.view()])?;
+        files::commit([output.finish()?])?;
         let text = format!("Applied the covariance to {}", input::stack(&y));
         Ok(Report::new(
             text,

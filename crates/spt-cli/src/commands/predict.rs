@@ -1,13 +1,13 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
-use spt::{Monitor, Prediction, options::PredictOptions};
+use spt::{Monitor, Prediction, io::Frame, options::PredictOptions};
 
 use crate::{
     failure::{About, Failure, Outcome},
     files,
     input::{self, Choice, Scale},
-    stack_output::Frame,
+    stack_output,
     terminal::Report,
     values::{self, OrAuto},
 };
@@ -61,12 +61,11 @@ impl Arguments {
         let deviations = prediction.sd.iter().map(|deviations| ("sd", deviations));
         let columns: Vec<_> =
             [("value", &prediction.surfaces)].into_iter().chain(deviations).collect();
-        files::write(&[
-            (Some(&self.output), &|out| frame.encode(out, &self.output, &columns)),
-            (self.sd.as_ref(), &|out| {
-                self.sd.iter().try_for_each(|path| frame.encode(out, path, &columns[1..]))
-            }),
-        ])?;
+        let mut outputs = vec![stack_output::whole(&frame, &self.output, &columns)?];
+        if let Some(path) = &self.sd {
+            outputs.push(stack_output::whole(&frame, path, &columns[1..])?);
+        }
+        files::commit(outputs)?;
         let json = json!({
             "surfaces": x.count(),
             "filled": prediction.filled,

@@ -3,13 +3,13 @@ use std::path::PathBuf;
 use serde_json::json;
 use spt::{
     Dataset, Fitted, Grid, Model, Monitor, Selection,
+    io::Frame,
     sim::{Filter, Marginal, Noise, Sampler, Sampling, Scenario},
 };
 
 use crate::{
     failure::{About, Failure, Outcome},
-    files, input,
-    stack_output::Frame,
+    files, input, stack_output,
     terminal::Report,
     values,
 };
@@ -84,16 +84,12 @@ impl Arguments {
         let surfaces = sampler.seed(self.seed).monitor(monitor.clone()).sample(0..self.surfaces)?;
         let surfaces = truth.model.to_data_scale(surfaces);
         let shape = [surfaces.count(), surfaces.grid().rows(), surfaces.grid().columns()];
-        files::write(&[
-            (Some(&self.output), &|out| {
-                Frame::stack(shape.to_vec(), &truth.model).encode(
-                    out,
-                    &self.output,
-                    &[("value", &surfaces)],
-                )
-            }),
-            (self.truth.as_ref(), &|out| truth.encode(out)),
-        ])?;
+        let frame = Frame::stack(surfaces.count(), &truth.model);
+        let mut outputs = vec![stack_output::whole(&frame, &self.output, &[("value", &surfaces)])?];
+        if let Some(path) = &self.truth {
+            outputs.push(files::prepare(path, &|out| truth.encode(out))?);
+        }
+        files::commit(outputs)?;
         let text = format!("Drew {} with seed {}", input::stack(&surfaces), self.seed);
         Ok(Report::new(
             text,

@@ -1,13 +1,13 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
-use spt::{Algorithm, Monitor, SolveOptions};
+use spt::{Algorithm, Monitor, SolveOptions, io::Frame};
 
 use crate::{
     failure::{About, Outcome},
     files,
     input::{self, Choice, Scale},
-    stack_output::Frame,
+    stack_output,
     terminal::Report,
     values,
 };
@@ -63,9 +63,8 @@ impl Arguments {
         let solution = solver.solve(y.view()).about(self.y.display())?;
         let seconds = start.elapsed().as_secs_f64();
 
-        files::write(&[(Some(&self.output), &|out| {
-            Frame::like(&data, &model).encode(out, &self.output, &[("value", &solution.x)])
-        })])?;
+        let frame = Frame::like(&data, &model);
+        files::commit([stack_output::whole(&frame, &self.output, &[("value", &solution.x)])?])?;
         let steps = match (algorithm, solution.iterations) {
             (_, 0) => "directly".into(),
             (Algorithm::Adi, sweeps) => {

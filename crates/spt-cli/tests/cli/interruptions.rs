@@ -50,3 +50,38 @@ fn ctrl_c_during_a_write_keeps_the_older_file_and_leaves_no_draft() {
         (before, b"older".into())
     );
 }
+
+/// Runs a line of the shell, in which `$SPT` is the command.
+fn shell(sandbox: &Sandbox, line: &str) -> std::process::Output {
+    let mut command = Command::new("sh");
+    command.args(["-c", line]).env("SPT", env!("CARGO_BIN_EXE_spt"));
+    command.current_dir(sandbox.path("")).output().unwrap()
+}
+
+#[test]
+fn a_log_behind_a_descriptor_is_continued() {
+    let sandbox = Sandbox::new();
+    sandbox.text("fit death-rates.npy --bandwidth 1 -o m.npz");
+    for line in [
+        "echo older > log; $SPT info m.npz --report /dev/stdout >> log",
+        "(echo older; $SPT info m.npz --report /dev/stdout) > log",
+        "echo older > log; $SPT info m.npz --report /dev/fd/3 3>> log >> log",
+    ] {
+        assert!(shell(&sandbox, line).status.success());
+        let log = fs::read_to_string(sandbox.path("log")).unwrap();
+        let (page, summary) = log.split_once("</html>").unwrap();
+        assert!(page.starts_with("older\n<!") && summary.contains("187 surfaces"), "{line}");
+    }
+}
+
+#[test]
+fn the_memory_guard_counts_the_limits_of_the_process() {
+    let sandbox = Sandbox::new();
+    for limit in ["-v", "-d"] {
+        let line = format!("ulimit {limit} 1000000; $SPT simulate --grid 5000x2 -n 2 -o x.npy");
+        let output = shell(&sandbox, &line);
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(1), "{message}");
+        assert!(message.contains("needs 1.6 GB of memory"), "{message}");
+    }
+}

@@ -47,3 +47,11 @@ pub fn encode_npy(out: &mut dyn Write, shape: &[usize], values: &[f64]) -> io::R
     writer.extend(values.iter().copied())?;
     writer.finish()
 }
+
+/// What precedes little-endian float64 values in C order.
+pub(crate) fn write_header(out: &mut dyn Write, shape: &[usize]) -> io::Result<()> {
+    let shape: Vec<u64> = shape.iter().map(|&length| length as u64).collect();
+    let dtype = npyz::DType::Plain("<f8".parse().expect("a valid type"));
+    let options = npyz::WriteOptions::new_header_only().dtype(dtype).shape(&shape);
+    options.writer(out).write_header_only().map(drop)
+}

@@ -1,6 +1,8 @@
 use std::{fs, io};
 
-use spt_io::{Output, write_whole};
+use spt_io::{Frame, Output, encode_csv, encode_npy, write_whole};
+use spt_linalg::{Grid, Separable, SurfacesRef, faer::Mat};
+use spt_model::{Axis, Covariance, Model};
 
 #[test]
 fn a_failed_or_abandoned_write_leaves_the_old_file_and_no_draft() {
@@ -26,4 +28,32 @@ fn a_link_stays_a_link() {
     write_whole(&link, |out| out.write_all(b"new")).unwrap();
     assert!(link.is_symlink());
     assert_eq!(fs::read(&target).unwrap(), b"new");
+}
+
+#[test]
+fn a_stack_written_in_chunks_is_the_stack_written_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let grid = Grid::new(2, 3).unwrap();
+    let values: Vec<f64> = (0..30).map(f64::from).collect();
+    let stack = SurfacesRef::new(grid, &values).unwrap();
+    let frame = Frame::stack(5, &white_noise(grid));
+    let (mut array, mut table) = (Vec::new(), Vec::new());
+    encode_npy(&mut array, &[5, 2, 3], &values).unwrap();
+    encode_csv(&mut table, [&Axis::default(); 3], &[("value", stack), ("sd", stack)]).unwrap();
+    for (name, whole) in [("x.npy", array), ("x.CSV", table)] {
+        let path = folder.path().join(name);
+        let mut writer = frame.writer(&path, &["value", "sd"]).unwrap();
+        writer.append(&[stack.slice(0..2); 2]).unwrap();
+        assert!(writer.append(&[stack; 2]).is_err());
+        writer.append(&[stack.slice(2..5); 2]).unwrap();
+        writer.finish().unwrap().commit().unwrap();
+        assert_eq!(fs::read(&path).unwrap(), whole);
+        assert!(frame.writer(&path, &["value"]).unwrap().finish().is_err());
+    }
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+pub fn white_noise(grid: Grid) -> Model {
+    let [rows, columns] = [grid.rows(), grid.columns()].map(|size| Mat::identity(size, size));
+    Model::from(Covariance::from(Separable::new(rows, columns).unwrap()))
 }
