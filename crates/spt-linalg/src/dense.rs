@@ -41,6 +41,11 @@ pub fn product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
     out
 }
 
+/// `a x`, on one thread.
+pub fn times(a: MatRef<'_, f64>, x: &[f64]) -> Vec<f64> {
+    product(a, MatRef::from_column_major_slice(x, x.len(), 1)).col_as_slice(0).to_vec()
+}
+
 /// The lower triangle of `a b`, for a product known to be symmetric. Costs `m^2 k` flops.
 pub fn multiply_lower(out: MatMut<'_, f64>, accum: Accum, a: MatRef<'_, f64>, b: MatRef<'_, f64>) {
     let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);

@@ -84,7 +84,7 @@ impl Eigen {
 }
 
 /// Chooses the sign that makes the first entry of largest size positive.
-fn orient(eigenvector: &mut [f64]) {
+pub(crate) fn orient(eigenvector: &mut [f64]) {
     // The margin keeps rounding from choosing between the two ends of an odd vector.
     let nearly_largest = vector::max_abs(eigenvector) * (1.0 - 1e-9);
     let leading = eigenvector.iter().find(|value| value.abs() >= nearly_largest);

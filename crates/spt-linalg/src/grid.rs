@@ -41,6 +41,15 @@ impl Grid {
         self.rows.min(self.columns)
     }
 
+    /// The long side of a thin grid. Few surfaces give its factor a low rank, which is worth using.
+    #[doc(hidden)]
+    pub fn long_side(self) -> Option<Side> {
+        const LEAST_LENGTH: usize = 256;
+        const LEAST_RATIO: usize = 4;
+        let least = LEAST_LENGTH.max(LEAST_RATIO * self.shorter_side());
+        Side::BOTH.into_iter().find(|&side| self.size(side) >= least)
+    }
+
     /// One surface as a matrix. Panics unless it has `K1 K2` values.
     pub fn matrix(self, surface: &[f64]) -> MatRef<'_, f64> {
         MatRef::from_row_major_slice(surface, self.rows, self.columns)

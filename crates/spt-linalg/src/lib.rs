@@ -18,6 +18,7 @@ mod cell_band;
 #[doc(hidden)]
 pub mod dense;
 mod eigen;
+mod eigenpairs;
 mod error;
 mod grid;
 mod grid_checks;
@@ -36,6 +37,8 @@ pub use cell_band::CellBand;
 #[doc(inline)]
 pub use dense::shifted_trace;
 pub use eigen::Eigen;
+#[doc(hidden)]
+pub use eigenpairs::{Eigenpairs, basis::Basis, spectrum::Spectrum};
 pub use error::Error;
 pub use faer;
 pub use grid::{Grid, Lag, Side};

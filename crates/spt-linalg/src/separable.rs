@@ -3,6 +3,7 @@ use faer::{Accum, Mat, MatRef, Par};
 use crate::{
     dense,
     eigen::Eigen,
+    eigenpairs::spectrum::Spectrum,
     error::Error,
     grid::{Grid, Side},
     operator::Operator,
@@ -56,6 +57,20 @@ impl Separable {
     pub fn eigen(&self) -> Result<[Eigen; 2], Error> {
         let (first, second) = rayon::join(|| Eigen::new(self.a1()), || Eigen::new(self.a2()));
         Ok([first?, second?])
+    }
+
+    /// The same, but on the long side of a thin grid a factor of rank `r` costs only `O(r K^2)`.
+    #[doc(hidden)]
+    pub fn spectra(&self) -> Result<[Spectrum; 2], Error> {
+        let Some(long) = self.grid.long_side() else {
+            return Ok(self.eigen()?.map(Spectrum::from));
+        };
+        let of_long = Spectrum::by_range(self.factor(long))?;
+        let of_short = Eigen::new(self.factor(long.other()))?.into();
+        Ok(match long {
+            Side::Rows => [of_long, of_short],
+            Side::Columns => [of_short, of_long],
+        })
     }
 }
 

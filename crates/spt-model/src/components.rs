@@ -1,6 +1,6 @@
 use rayon::prelude::*;
 use spt_linalg::{
-    Eigen, Grid, Side, Surfaces, SurfacesRef, dense,
+    Grid, Side, Spectrum, Surfaces, SurfacesRef, dense,
     faer::{Accum, MatRef, Par},
 };
 
@@ -13,13 +13,13 @@ use crate::{covariance::Covariance, error::Error};
 #[derive(Clone, Debug)]
 pub struct Components {
     grid: Grid,
-    eigen: [Eigen; 2],
+    eigen: [Spectrum; 2],
 }
 
 impl Covariance {
-    /// Decomposes both factors. Costs `O(K^3)`.
+    /// Decomposes both factors. Costs `O(K^3)`, or on a long thin grid `O(r K^2)` for a factor of rank `r`.
     pub fn components(&self) -> Result<Components, Error> {
-        Ok(Components { grid: self.grid(), eigen: self.separable().eigen()? })
+        Ok(Components { grid: self.grid(), eigen: self.separable().spectra()? })
     }
 }
 
@@ -32,7 +32,7 @@ impl Components {
 
     /// One factor's eigenvectors, as orthonormal columns.
     pub fn eigenvectors(&self, side: Side) -> MatRef<'_, f64> {
-        self.eigen[side as usize].vectors()
+        self.eigen[side as usize].vectors(self.grid.size(side))
     }
 
     /// Each eigenvalue's share of its factor's variance. Negative eigenvalues count as zero, so a raw
@@ -61,7 +61,7 @@ impl Components {
         if counts.contains(&0) || counts[0] > self.grid.rows() || counts[1] > self.grid.columns() {
             return Err(Error::ComponentCount { asked: counts, grid: self.grid });
         }
-        Ok(Side::BOTH.map(|side| self.eigenvectors(side).subcols(0, counts[side as usize])))
+        Ok(Side::BOTH.map(|side| self.eigen[side as usize].vectors(counts[side as usize])))
     }
 
     /// The `I x J` scores `e_i' X f_j` of each centred, complete surface. Costs `2 I K1 K2` flops each.

@@ -1,5 +1,5 @@
 use serde::{Deserialize, Serialize};
-use spt_linalg::{Eigen, Separable, Side, vector};
+use spt_linalg::{Separable, Side, Spectrum, vector};
 
 use crate::{
     band::{Band, BandKind},
@@ -31,12 +31,12 @@ impl Covariance {
     /// spectrum, and a diagonal band its negative variances. A general band gets what its smallest
     /// eigenvalue lacks added to its diagonal. Costs `O(K^3)`.
     pub fn projected(&self) -> Result<(Covariance, Projection), Error> {
-        let (eigen, band) = rayon::join(|| self.separable().eigen(), || self.projected_band());
+        let (eigen, band) = rayon::join(|| self.separable().spectra(), || self.projected_band());
         let (eigen, band) = (eigen?, band?);
         let negative = eigen.each_ref().map(negative_values);
         let factor = |side: Side| match negative[side as usize] {
             [] => self.separable().factor(side).to_owned(),
-            _ => eigen[side as usize].map(|value| value.max(0.0)),
+            _ => eigen[side as usize].positive_part(),
         };
         let (a1, a2) = rayon::join(|| factor(Side::Rows), || factor(Side::Columns));
         let projected = self.with_parts(Separable::new(a1, a2)?, band)?;
@@ -88,7 +88,7 @@ fn ratio(part: f64, whole: f64) -> f64 {
     if whole > 0.0 { part / whole } else { 0.0 }
 }
 
-fn negative_values(eigen: &Eigen) -> &[f64] {
+fn negative_values(eigen: &Spectrum) -> &[f64] {
     let values = eigen.values();
     let rounding = 1e-13 * vector::max_abs(values);
     &values[values.partition_point(|&value| value >= -rounding)..]

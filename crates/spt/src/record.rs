@@ -75,12 +75,12 @@ impl Leading {
     /// For the rows and for the columns.
     #[doc(hidden)]
     pub fn both(components: &Components) -> [Self; 2] {
+        let counts = Side::BOTH.map(|side| components.eigenvalues(side).len().min(2));
+        let vectors = components.leading(counts).expect("no more than each side has");
         Side::BOTH.map(|side| Self {
             shares: components.shares(side).into_iter().take(2).collect(),
-            eigenvectors: components
-                .eigenvectors(side)
+            eigenvectors: vectors[side as usize]
                 .col_iter()
-                .take(2)
                 .map(|vector| vector.iter().copied().collect())
                 .collect(),
         })
