@@ -40,7 +40,7 @@ pub enum Error {
     )]
     VanishingTrace { bandwidth: usize },
     #[error(
-        "no candidate bandwidth could be scored; fix the bandwidth, or use fewer folds. The first failure: {first}"
+        "no candidate bandwidth could be scored; fix the bandwidth at 0, which all surfaces together allow. With one fold left out: {first}"
     )]
     NoCandidate { first: Box<Error> },
     #[error("cross-validation needs at least 2 folds, not {folds}")]
@@ -56,9 +56,15 @@ pub enum Error {
     )]
     AsymptoticWithBand,
     #[error(
-        "the chi-square test is degenerate on the {side}s, where the leading {count} of the components hold all the variance or include one that has none; {}", if *count > 1 { "use fewer" } else { "use the bootstrap" }
+        "the chi-square and the studentised tests are degenerate on the {side}s, where the leading {count} of the components hold all the variance or include one that has none; use {}the bootstrap without studentising", if *count > 1 { "fewer, or " } else { "" }
     )]
     DegenerateTest { side: spt_linalg::Side, count: usize },
+    #[error(
+        "only the projection statistic at bandwidth 0 can be studentised; test without studentising"
+    )]
+    CannotStudentise,
+    #[error("the expansion on a grid of {grid} has from 1 to {most} terms, not {terms}")]
+    TermCount { terms: usize, most: usize, grid: Grid },
     #[error("the bootstrap needs at least one replicate")]
     NoReplicates,
     #[error("the tolerance must lie between 0 and 1, not {tolerance}")]
@@ -71,17 +77,14 @@ pub enum Error {
         "the given mean has a gap at row {row}, column {column} (counting from 0), where the surfaces have values"
     )]
     GapInMean { row: usize, column: usize },
-    #[error(
-        "{} too little overlap to estimate the separable part at bandwidth {bandwidth}; mark the few cells there as missing, crop the grid, or use a smaller bandwidth",
-        if first == second { format!("{side} {first} (counting from 0) has") } else { format!("{side}s {first} and {second} (counting from 0) have") }
-    )]
+    #[error("{}", no_overlap(*side, *first, *second, *bandwidth))]
     NoOverlap { side: spt_linalg::Side, first: usize, second: usize, bandwidth: usize },
     #[error(
-        "no surface has both {what}, so the band cannot be estimated there; use a smaller bandwidth or another kind of band"
+        "no surface has both {what}, so the band cannot be estimated there; use a smaller bandwidth"
     )]
     NoPairs { what: String },
     #[error(
-        "at bandwidth {bandwidth} a factor has no positive eigenvalue, so there is nothing to refine; use another bandwidth or method"
+        "at bandwidth {bandwidth} a factor has no positive eigenvalue, so there is nothing to refine; use the method spt"
     )]
     NothingToRefine { bandwidth: usize },
     #[error("these bytes are no pass of spt {}; every machine must run the same version", env!("CARGO_PKG_VERSION"))]
@@ -104,6 +107,25 @@ impl Error {
             Error::VanishingTrace { .. } | Error::NoOverlap { .. } | Error::NoPairs { .. }
         )
     }
+}
+
+fn no_overlap(side: spt_linalg::Side, first: usize, second: usize, bandwidth: usize) -> String {
+    let (lines, have, them) = if first == second {
+        (format!("{side} {first} (counting from 0)"), "has", "it")
+    } else {
+        (format!("{side}s {first} and {second} (counting from 0)"), "have", "one of them")
+    };
+    if bandwidth == 0 && first != second {
+        return format!(
+            "{lines} are never observed together, so nothing tells how they vary together; keep only \
+             {side}s that share surfaces, and mark the others as missing"
+        );
+    }
+    let narrower = if bandwidth > 0 { ", or use bandwidth 0" } else { "" };
+    format!(
+        "{lines} {have} too little overlap to estimate the separable part at bandwidth {bandwidth}; \
+         mark {them} as missing{narrower}"
+    )
 }
 
 /// Every method, as a list in a sentence.

@@ -3,6 +3,7 @@ use spt_model::{BandKind, Covariance};
 use crate::{
     formulas::cross_validation::{criterion::Criterion, search::Candidate},
     method::Method,
+    reading::suspects::Suspect,
 };
 
 /// A raw estimate, and how its bandwidth came about.
@@ -27,6 +28,12 @@ pub struct Estimate {
     pub cv: Option<CrossValidation>,
     /// The number of NaN values in the data.
     pub missing: usize,
+    /// The cells with values that are probably no data. They were fitted all the same.
+    #[doc(hidden)]
+    pub suspects: Vec<Suspect>,
+    /// The cells `i K2 + j` that were left out, since they have too little overlap with the others.
+    /// Their mean is NaN.
+    pub left_out: Vec<usize>,
 }
 
 /// How the bandwidth was chosen.

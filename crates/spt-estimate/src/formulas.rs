@@ -5,6 +5,8 @@ pub(crate) mod cross_validation;
 pub(crate) mod empirical;
 pub(crate) mod iterated;
 pub(crate) mod kronecker;
+pub(crate) mod leave_out;
 mod overlap;
 pub(crate) mod sums;
+pub(crate) mod thin;
 pub(crate) mod tracing;

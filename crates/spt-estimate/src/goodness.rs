@@ -1,74 +1,60 @@
-//! Tests of the hypothesis that the covariance is separable plus banded: (I.2), (I.4) and (I.5).
+//! Tests of the hypothesis that the covariance is separable plus banded.
+//!
+//! ```text
+//! D = C_N - A1 (x) A2 - B                                  (I.4), from `refit`
+//! T[i,j] = sqrt(N) <e_i f_j', D e_i f_j'>                  in `table`
+//! statistic: |T|^2                                         (I.2), in `projection`
+//! a replicate: |T* - T|^2                                  (I.5), in `projection`
+//! ```
+//!
+//! `studentise` rescales `T`, and `hilbert_schmidt` takes all of `D` in its place. The replicates
+//! come from `empirical` or from `gaussian`.
 
-mod resample;
+pub(crate) mod choices;
+mod empirical;
+mod gaussian;
+mod hilbert_schmidt;
+mod measure;
+mod projection;
+mod refit;
+mod replicates;
+mod studentise;
+mod table;
+pub(crate) mod verdict;
+mod weighted_sums;
 
-use std::ops::Range;
-
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
-use rayon::prelude::*;
-use spt_linalg::{Eigen, Monitor, Side, SurfacesRef, dense, faer::Mat};
-use spt_model::{BandKind, Components};
+use spt_linalg::{Grid, Monitor, Side, SurfacesRef};
+use spt_model::BandKind;
+use statrs::function::gamma::checked_gamma_ur;
 
 use crate::{
     error::Error,
-    formulas::{band::width::check_bandwidth, empirical},
+    formulas::{band::width::check_bandwidth, empirical::centred, thin::frame::Frame},
 };
-use resample::{Resampler, Table};
-
-/// Replicates that share one product with the data.
-const BATCH: usize = 24;
-/// Both tests hold only as `N` grows; below this they get a warning.
-const FEW_SURFACES: usize = 20;
+use choices::{Bootstrap, Statistic, Studentise};
+use measure::Measure;
+use projection::Projection;
+use refit::Hypothesis;
+use replicates::Replicates;
+use verdict::Verdict;
 
 /// The options of a test.
 ///
 /// With `e_i, f_j` the leading eigenvectors of the raw estimate's factors and `E = e_i f_j'`,
-/// `T[i,j] = sqrt(N) <E, (empirical covariance - estimate) E>`, and the statistic is `|T|^2`.
+/// `T[i,j] = sqrt(N) <E, (empirical covariance - estimate) E>`, and by default the statistic is `|T|^2`.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct GoodnessOfFit {
     bandwidth: usize,
     band: BandKind,
     components: Option<[usize; 2]>,
+    statistic: Statistic,
+    studentise: Studentise,
+    resampling: Bootstrap,
     replicates: usize,
     seed: u64,
     cache_bytes: usize,
     monitor: Monitor,
-}
-
-/// A test's result.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Verdict {
-    /// `|T|^2` for the bootstrap; for the chi-square test, the same after standardising `T`.
-    pub statistic: f64,
-    /// The chance of a statistic this large if the hypothesis holds.
-    pub p_value: f64,
-    /// `I` and `J`. The chi-square test has `I J` degrees of freedom.
-    pub components: [usize; 2],
-    /// The number of bootstrap replicates; 0 for the chi-square test.
-    pub replicates: usize,
-    /// The replicates that could not be fitted. They count as exceeding the statistic.
-    pub degenerate: usize,
-    /// What the user should know, in whole sentences.
-    pub warnings: Vec<String>,
-}
-
-/// Counts over some of the replicates.
-#[derive(Default)]
-struct Outcomes {
-    exceedances: usize,
-    degenerate: usize,
-}
-
-impl Outcomes {
-    fn plus(self, other: Self) -> Self {
-        Self {
-            exceedances: self.exceedances + other.exceedances,
-            degenerate: self.degenerate + other.degenerate,
-        }
-    }
 }
 
 impl GoodnessOfFit {
@@ -78,6 +64,9 @@ impl GoodnessOfFit {
             bandwidth,
             band: BandKind::default(),
             components: None,
+            statistic: Statistic::default(),
+            studentise: Studentise::default(),
+            resampling: Bootstrap::default(),
             replicates: 1000,
             seed: 0,
             cache_bytes: 1 << 30,
@@ -93,6 +82,21 @@ impl GoodnessOfFit {
     /// `I` and `J`. The default is 2 on each side, or 1 on a side shorter than 3.
     pub fn components(self, components: [usize; 2]) -> Self {
         Self { components: Some(components), ..self }
+    }
+
+    /// What the bootstrap measures.
+    pub fn statistic(self, statistic: Statistic) -> Self {
+        Self { statistic, ..self }
+    }
+
+    /// How the bootstrap rescales `T`. It needs bandwidth 0 and [`Statistic::Projection`].
+    pub fn studentise(self, studentise: Studentise) -> Self {
+        Self { studentise, ..self }
+    }
+
+    /// Where the bootstrap's replicates come from.
+    pub fn resampling(self, resampling: Bootstrap) -> Self {
+        Self { resampling, ..self }
     }
 
     /// The number of bootstrap replicates; 1000 by default.
@@ -116,127 +120,80 @@ impl GoodnessOfFit {
         Self { monitor, ..self }
     }
 
-    /// The bootstrap test. Each resample is centred and fitted afresh, eigenvectors included, and gives
-    /// `|T* - T|^2`; the p-value is `(1 + exceedances) / (1 + replicates)`. With cached traces a
-    /// replicate costs `O(N K^2 + K^3)`.
+    /// The bootstrap test. Each replicate is centred and fitted afresh, eigenvectors included; the
+    /// p-value is `(1 + exceedances) / (1 + replicates)`.
+    ///
+    /// By default, with cached traces, a replicate costs `O(N K^2 + K^3)`. The Gaussian bootstrap and the
+    /// Hilbert-Schmidt statistic cost `O(N K^3)`, and both together `O(N^2 K^2)` more.
     pub fn bootstrap(&self, surfaces: SurfacesRef<'_>) -> Result<Verdict, Error> {
         if self.replicates == 0 {
             return Err(Error::NoReplicates);
         }
-        let resampler = self.resampler(surfaces, self.cache_bytes)?;
-        let observed = resampler.observed()?.values;
-        let statistic = observed.squared_norm_l2();
-        let stage = self.monitor.stage("bootstrapping", self.replicates);
-        let count = surfaces.count();
-        let batch = |index: usize| -> Result<Outcomes, Error> {
-            let replicates = index * BATCH..self.replicates.min((index + 1) * BATCH);
-            let tables = resampler.tables(&self.resamples(count, replicates))?;
-            stage.advance(tables.len())?;
-            let is_below =
-                |table: &&Table| (&table.values - &observed).squared_norm_l2() < statistic;
-            let below = tables.iter().flatten().filter(is_below).count();
-            let degenerate = tables.iter().filter(|table| table.is_err()).count();
-            Ok(Outcomes { exceedances: tables.len() - below, degenerate })
+        let hypothesis = self.hypothesis(surfaces.grid())?;
+        let measure = self.measure(surfaces.grid())?;
+        let frame = self.frame(surfaces, measure)?;
+        if surfaces.grid().shorter_side() == 1 {
+            return Ok(Verdict::of_curves(measure.components(), self.replicates));
+        }
+        let replicates =
+            Replicates { count: self.replicates, seed: self.seed, monitor: &self.monitor };
+        let counted = match self.resampling {
+            Bootstrap::Empirical => {
+                empirical::bootstrap(&frame, hypothesis, measure, &replicates, self.cache_bytes)?
+            }
+            Bootstrap::Gaussian => gaussian::bootstrap(&frame, hypothesis, measure, &replicates)?,
         };
-        let batches =
-            (0..self.replicates.div_ceil(BATCH)).into_par_iter().with_max_len(1).map(batch);
-        let Outcomes { exceedances, degenerate } =
-            batches.try_reduce(Outcomes::default, |a, b| Ok(a.plus(b)))?;
-        let p_value = (1 + exceedances) as f64 / (1 + self.replicates) as f64;
-        Ok(Verdict {
-            statistic,
-            p_value,
-            components: resampler.counts,
-            replicates: self.replicates,
-            degenerate,
-            warnings: warnings(count, degenerate),
-        })
+        Ok(Verdict::of_bootstrap(counted, measure.components(), surfaces.count()))
     }
 
-    /// The chi-square test of separability of Aston, Pigoli and Tavakoli (2017). It needs bandwidth 0,
-    /// and Gaussian data.
+    /// The chi-square test of separability of Aston, Pigoli and Tavakoli (2017), whose statistic is `|T|^2`
+    /// studentised in full. It needs bandwidth 0 and Gaussian data, and ignores the bootstrap's options.
     pub fn asymptotic(&self, surfaces: SurfacesRef<'_>) -> Result<Verdict, Error> {
         if self.bandwidth != 0 {
             return Err(Error::AsymptoticWithBand);
         }
-        let resampler = self.resampler(surfaces, 0)?;
-        let table = resampler.observed()?;
-        let counts = resampler.counts;
-        let [left, right] =
-            Side::BOTH.map(|side| whitener(&table.components, side, counts[side as usize]));
-        let half = dense::product(left?.as_ref(), table.values.as_ref());
-        let statistic = dense::product(half.as_ref(), right?.as_ref()).squared_norm_l2();
-        let tail = statrs::function::gamma::checked_gamma_ur(
-            (counts[0] * counts[1]) as f64 / 2.0,
-            statistic / 2.0,
-        );
-        Ok(Verdict {
-            statistic,
-            p_value: tail.unwrap_or(1.0),
-            components: counts,
-            replicates: 0,
-            degenerate: 0,
-            warnings: warnings(surfaces.count(), 0),
+        let hypothesis = self.hypothesis(surfaces.grid())?;
+        let counts = self.counts(surfaces.grid())?;
+        let measure = Measure::Projection(Projection { counts, studentise: Studentise::Full });
+        let frame = self.frame(surfaces, measure)?;
+        let statistic = measure.statistic(&frame, hypothesis, &self.monitor)?;
+        let freedom = (counts[0] * counts[1]) as f64;
+        let p_value = checked_gamma_ur(freedom / 2.0, statistic / 2.0).unwrap_or(1.0);
+        Ok(Verdict::of_chi_square(statistic, p_value, counts, surfaces.count()))
+    }
+
+    fn hypothesis(&self, grid: Grid) -> Result<Hypothesis, Error> {
+        check_bandwidth(grid, self.band, self.bandwidth)?;
+        Ok(Hypothesis { kind: self.band, bandwidth: self.bandwidth })
+    }
+
+    fn measure(&self, grid: Grid) -> Result<Measure, Error> {
+        let can_studentise = self.bandwidth == 0 && self.statistic == Statistic::Projection;
+        if self.studentise != Studentise::No && !can_studentise {
+            return Err(Error::CannotStudentise);
+        }
+        Ok(match self.statistic {
+            Statistic::Projection => {
+                let counts = self.counts(grid)?;
+                Measure::Projection(Projection { counts, studentise: self.studentise })
+            }
+            Statistic::HilbertSchmidt => Measure::HilbertSchmidt,
         })
     }
 
-    /// For each replicate a column: the share of its `count` draws that fell on each surface.
-    fn resamples(&self, count: usize, replicates: Range<usize>) -> Mat<f64> {
-        let base: u64 = Pcg64::seed_from_u64(self.seed).random();
-        let mut weights = Mat::zeros(count, replicates.len());
-        for (column, replicate) in replicates.enumerate() {
-            let mut rng = Pcg64::seed_from_u64(base.wrapping_add(replicate as u64));
-            for _ in 0..count {
-                weights[(rng.random_range(0..count), column)] += 1.0 / count as f64;
-            }
+    /// `I` and `J`.
+    fn counts(&self, grid: Grid) -> Result<[usize; 2], Error> {
+        let default = Side::BOTH.map(|side| (grid.size(side) - 1).clamp(1, 2));
+        let asked = self.components.unwrap_or(default);
+        let fits = |side: Side| (1..=grid.size(side)).contains(&asked[side as usize]);
+        if Side::BOTH.into_iter().all(fits) {
+            Ok(asked)
+        } else {
+            Err(spt_model::Error::ComponentCount { asked, grid }.into())
         }
-        weights
     }
 
-    fn resampler(&self, surfaces: SurfacesRef<'_>, cache_bytes: usize) -> Result<Resampler, Error> {
-        let grid = surfaces.grid();
-        check_bandwidth(grid, self.band, self.bandwidth)?;
-        let counts =
-            self.components.unwrap_or(Side::BOTH.map(|side| (grid.size(side) - 1).clamp(1, 2)));
-        Resampler::new(
-            empirical::centred(surfaces, "the test", &self.monitor)?,
-            self.band,
-            self.bandwidth,
-            counts,
-            cache_bytes,
-        )
+    fn frame(&self, surfaces: SurfacesRef<'_>, measure: Measure) -> Result<Frame, Error> {
+        measure.frame(centred(surfaces, "the test", &self.monitor)?)
     }
-}
-
-fn warnings(surfaces: usize, degenerate: usize) -> Vec<String> {
-    let few = format!(
-        "The test holds for large samples, so with {surfaces} surfaces its p-value means little."
-    );
-    let unfitted = format!(
-        "{degenerate} resamples could not be fitted, and count in favour of the hypothesis."
-    );
-    (surfaces < FEW_SURFACES)
-        .then_some(few)
-        .into_iter()
-        .chain((degenerate > 0).then_some(unfitted))
-        .collect()
-}
-
-/// `L^-1/2`, where `T` has the covariance `L (x) M`.
-fn whitener(components: &Components, side: Side, count: usize) -> Result<Mat<f64>, Error> {
-    let values = components.eigenvalues(side);
-    let sum: f64 = values.iter().sum();
-    let squares: f64 = values.iter().map(|value| value * value).sum();
-    let scale =
-        std::f64::consts::SQRT_2 / (sum * components.eigenvalues(side.other()).iter().sum::<f64>());
-    // The eigenvalues are factored out, as they may span many orders of magnitude.
-    let core = Mat::from_fn(count, count, |r, s| {
-        f64::from(r == s) + (squares - (values[r] + values[s]) * sum) / (sum * sum)
-    });
-    let eigen = Eigen::new(core.as_ref())?;
-    if eigen.values()[count - 1] < 1e-12 || values[count - 1] < 1e-12 * values[0] {
-        return Err(Error::DegenerateTest { side, count });
-    }
-    let root = eigen.map(|value| 1.0 / (value * scale * sum * sum).sqrt());
-    Ok(Mat::from_fn(count, count, |r, s| root[(r, s)] / values[side.pick(s, r)]))
 }

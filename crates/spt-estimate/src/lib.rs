@@ -22,6 +22,7 @@
 mod error;
 mod estimate;
 mod estimator;
+mod expansion;
 mod formulas;
 mod goodness;
 mod method;
@@ -31,6 +32,7 @@ mod reading;
 pub use error::Error;
 pub use estimate::{CrossValidation, Estimate};
 pub use estimator::Estimator;
+pub use expansion::{Expansion, SeparableTerm};
 pub use formulas::{
     cross_validation::{criterion::Criterion, score::CandidateScores, search::Candidate},
     empirical::EmpiricalCovariance,
@@ -38,9 +40,15 @@ pub use formulas::{
     sums::Sums,
     tracing::partial_traces::partial_traces,
 };
-pub use goodness::{GoodnessOfFit, Verdict};
+pub use goodness::{
+    GoodnessOfFit,
+    choices::{Bootstrap, Statistic, Studentise},
+    verdict::Verdict,
+};
 pub use method::Method;
 pub use methods::options::Bandwidth;
+#[doc(hidden)]
+pub use reading::suspects::{Suspect, Suspicion};
 pub use reading::{data::Data, pass::Pass, sample::Sample, tally::Tally};
 pub use spt_linalg as linalg;
 pub use spt_model as model;

@@ -13,5 +13,6 @@ pub(crate) mod share;
 mod shifted;
 pub(crate) mod summand;
 pub(crate) mod summands;
+pub(crate) mod suspects;
 pub(crate) mod tally;
 mod wire;

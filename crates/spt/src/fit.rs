@@ -5,6 +5,7 @@ use spt_model::{Axis, BandKind, Model};
 use spt_solve::Pattern;
 
 use crate::{
+    cell_warnings::CellWarnings,
     error::Error,
     fitted::Fitted,
     record::{FitRecord, Leading},
@@ -78,6 +79,7 @@ impl Fit {
         if self.compare {
             record.plain = Some(self.plainly_traced(data)?);
         }
+        let about_cells = CellWarnings::of(&estimate);
         let mut covariance = estimate.covariance;
         if !self.raw {
             let (projected, clipped) = covariance.projected()?;
@@ -93,6 +95,7 @@ impl Fit {
         }
         let [rows, columns] = self.axes.clone();
         let model = Model::new(estimate.mean, covariance)?.with_axes(rows, columns)?.log(self.log);
+        record.warnings.splice(0..0, about_cells.worded(&model));
         Ok(Fitted { model, record: Some(record) })
     }
 

@@ -15,6 +15,7 @@
 //! # Ok::<(), spt::Error>(())
 //! ```
 
+mod cell_warnings;
 mod error;
 mod fit;
 mod fitted;

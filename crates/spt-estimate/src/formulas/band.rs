@@ -6,6 +6,7 @@
 //! ```
 
 pub(crate) mod complete;
+pub(crate) mod diagonals;
 pub(crate) mod estimate;
 pub(crate) mod gaps;
 pub(crate) mod width;

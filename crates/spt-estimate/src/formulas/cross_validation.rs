@@ -8,6 +8,8 @@
 //! prints a plus for the minus.
 
 pub(crate) mod criterion;
+mod gram;
 mod norm;
 pub(crate) mod score;
 pub(crate) mod search;
+pub(crate) mod thin;

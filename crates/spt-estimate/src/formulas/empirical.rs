@@ -8,7 +8,7 @@ use spt_model::Covariance;
 
 use crate::{error::Error, reading::sample::Sample};
 
-/// Surfaces whose Gram matrix with another such tile is formed at a time.
+/// The side of the tiles of a Gram matrix that are formed one at a time.
 const TILE: usize = 96;
 
 /// The empirical covariance `(1/N) sum X_n (x) X_n`, held as the centred surfaces and never formed.
@@ -22,20 +22,7 @@ impl EmpiricalCovariance {
     /// Centres a copy of the surfaces, and takes the norm from their Gram matrix, in `N^2 K1 K2` flops.
     pub fn new(surfaces: SurfacesRef<'_>) -> Result<Self, Error> {
         let centred = centred(surfaces, "the empirical covariance", &Monitor::default())?;
-        let cells = surfaces.grid().cells();
-        let tiles: Vec<MatRef<'_, f64>> = centred
-            .values()
-            .chunks(TILE * cells)
-            .map(|tile| MatRef::from_column_major_slice(tile, cells, tile.len() / cells))
-            .collect();
-        let pairs: Vec<(usize, usize)> =
-            (0..tiles.len()).flat_map(|a| (0..=a).map(move |b| (a, b))).collect();
-        let square = |&(a, b): &(usize, usize)| {
-            dense::product(tiles[a].transpose(), tiles[b]).squared_norm_l2()
-                * if a == b { 1.0 } else { 2.0 }
-        };
-        let norm = pairs.par_iter().map(square).collect::<Vec<f64>>().iter().sum::<f64>().sqrt()
-            / surfaces.count() as f64;
+        let norm = squared_norm(centred.view(), &Monitor::default())?.sqrt();
         Ok(Self { centred, norm })
     }
 
@@ -57,6 +44,30 @@ impl EmpiricalCovariance {
         let inner = forms.collect::<Vec<f64>>().iter().sum::<f64>() / surfaces.count() as f64;
         Ok((self.norm.powi(2) - 2.0 * inner + other.norm().powi(2)).max(0.0).sqrt())
     }
+}
+
+/// `|C_N|^2` of centred surfaces. It is that of the Gram matrix of the surfaces or of the cells,
+/// whichever are fewer, and only a tile of that is held at a time.
+pub(crate) fn squared_norm(centred: SurfacesRef<'_>, monitor: &Monitor) -> Result<f64, Error> {
+    let data = as_columns(centred);
+    let data = if data.ncols() <= data.nrows() { data } else { data.transpose() };
+    let tile = |index: usize| data.subcols(index * TILE, TILE.min(data.ncols() - index * TILE));
+    let tiles = data.ncols().div_ceil(TILE);
+    let pairs: Vec<(usize, usize)> =
+        (0..tiles).flat_map(|a| (0..=a).map(move |b| (a, b))).collect();
+    let stage = monitor.stage("taking the norm", pairs.len());
+    let square = |&(a, b): &(usize, usize)| {
+        let mirrored = if a == b { 1.0 } else { 2.0 };
+        let square = dense::product(tile(a).transpose(), tile(b)).squared_norm_l2();
+        stage.advance(1).map(|()| mirrored * square)
+    };
+    let squares: Vec<f64> = pairs.par_iter().map(square).collect::<Result<_, _>>()?;
+    Ok(squares.iter().sum::<f64>() / (centred.count() as f64).powi(2))
+}
+
+/// A column for each surface.
+pub(crate) fn as_columns(surfaces: SurfacesRef<'_>) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(surfaces.values(), surfaces.grid().cells(), surfaces.count())
 }
 
 /// A checked, centred copy of complete surfaces, for `what` needs it.

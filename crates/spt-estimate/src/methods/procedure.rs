@@ -53,6 +53,8 @@ impl Estimate {
             bandwidth,
             cv: None,
             missing: sample.missing,
+            suspects: sample.suspects.clone(),
+            left_out: sample.left_out.clone(),
         }
     }
 

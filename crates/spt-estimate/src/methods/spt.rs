@@ -9,7 +9,8 @@ use crate::{
     estimate::{CrossValidation, Estimate},
     formulas::{
         band::width::check_bandwidth,
-        cross_validation::{score, search::Search},
+        cross_validation::{score, search::Search, thin},
+        leave_out::without_blamed,
         sums::Sums,
     },
     methods::{
@@ -27,9 +28,11 @@ impl Procedure for Spt {
             Bandwidth::Fixed(bandwidth) => check_fixed(options, grid, bandwidth),
             Bandwidth::Auto => {
                 let search = new_search(options, grid)?;
-                let mut bandwidths = search.next_round();
-                bandwidths.push(search.largest());
-                ensure_memory(grid, options.band, &bandwidths, options.folds.min(10))
+                match grid.long_side() {
+                    // What the search holds on a thin grid depends on the sample, so it asks later.
+                    Some(_) => ensure_memory(grid, options.band, &[search.largest()], 1),
+                    None => ensure_memory_to_search(options, grid, &search),
+                }
             }
         }
     }
@@ -51,11 +54,31 @@ pub(super) fn check_fixed(options: &Options, grid: Grid, bandwidth: usize) -> Re
     ensure_memory(grid, options.band, &[bandwidth], 1)
 }
 
+/// Fits at one bandwidth, without the few cells that may stand in its way.
 pub(super) fn fit_fixed(
     options: &Options,
     sample: &Sample<'_>,
     bandwidth: usize,
 ) -> Result<Estimate, Error> {
+    let failure = match fit_at(options, sample, bandwidth) {
+        Err(error) if error.concerns_one_bandwidth() => error,
+        settled => return settled,
+    };
+    let mut fewer = without_blamed(sample, &failure);
+    while let Some(rest) = fewer {
+        match fit_at(options, &rest, bandwidth) {
+            Err(error) if error.concerns_one_bandwidth() => fewer = without_blamed(&rest, &error),
+            settled => return settled,
+        }
+    }
+    // The failure advises a smaller bandwidth. If not even 0 works, the cause is why that fails.
+    if bandwidth > 0 {
+        fit_fixed(options, sample, 0)?;
+    }
+    Err(failure)
+}
+
+fn fit_at(options: &Options, sample: &Sample<'_>, bandwidth: usize) -> Result<Estimate, Error> {
     let covariance = Sums::gather(sample, options.band, &[bandwidth], 1)?.estimate(bandwidth)?;
     Ok(Estimate::new(options, sample, covariance, bandwidth))
 }
@@ -67,46 +90,89 @@ pub(super) fn new_search(options: &Options, grid: Grid) -> Result<Search, Error>
     Search::new(grid, options.band, options.max_bandwidth, options.penalty)
 }
 
+/// A finished search.
+struct Searched<'a> {
+    sample: Sample<'a>,
+    search: Search,
+    /// The estimate in the lead, which as a rule saves reading the data again for the winner.
+    leader: Option<Estimate>,
+}
+
 fn fit_by_search<E: From<Error>>(
     options: &Options,
     sample: &Sample<'_>,
     scoring: &Scoring<'_, E>,
 ) -> Result<Estimate, E> {
+    let mut searched = search(options, sample.clone(), scoring)?;
+    // Cells are left out only where no bandwidth at all can use them.
+    while let Some(rest) = searched.without_obstacle() {
+        searched = search(options, rest, scoring)?;
+    }
+    Ok(searched.into_estimate(options)?)
+}
+
+fn search<'a, E: From<Error>>(
+    options: &Options,
+    sample: Sample<'a>,
+    scoring: &Scoring<'_, E>,
+) -> Result<Searched<'a>, E> {
+    let Options { band, folds, criterion, .. } = *options;
     let mut search = new_search(options, sample.grid)?;
-    // The estimate in the lead is kept, which as a rule saves reading the data again for the winner.
+    let thin_side = thin::long_side(&sample).filter(|_| matches!(scoring, Scoring::Distance));
+    if thin_side.is_none() {
+        ensure_memory_to_search(options, sample.grid, &search)?;
+    }
     let mut leader = None;
-    loop {
-        let round = search.next_round();
-        if round.is_empty() {
-            break;
+    while let round @ [_, ..] = search.next_round().as_slice() {
+        if let Some(long) = thin_side {
+            search
+                .record_all(round, thin::scores(&sample, long, band, round, folds, criterion)?)?;
+            continue;
         }
-        let layout = score::layout(options.band, &round, options.criterion);
-        let sums = Sums::with_layout(sample, options.band, layout, options.folds)?;
+        let sums = Sums::with_layout(&sample, band, score::layout(band, round, criterion), folds)?;
         let scores = match scoring {
-            Scoring::Distance => score::scores(&sums, &round, options.criterion)?,
-            Scoring::Custom(score) => score(&sums, &round)?,
+            Scoring::Distance => score::scores(&sums, round, criterion)?,
+            Scoring::Custom(score) => score(&sums, round)?,
         };
-        for (&bandwidth, score) in round.iter().zip(scores) {
-            search.record(bandwidth, score)?;
-        }
+        search.record_all(round, scores)?;
         if let Some(best) = search.best().filter(|best| round.contains(best)) {
-            leader = Some(Estimate::new(options, sample, sums.estimate(best)?, best));
+            leader = Some(Estimate::new(options, &sample, sums.estimate(best)?, best));
         }
     }
+    Ok(Searched { sample, search, leader })
+}
 
-    let cv = CrossValidation {
-        select: options.criterion,
-        folds: options.folds.min(sample.count),
-        largest: search.largest(),
-        curve: search.curve(),
-        skipped: search.skipped(),
-    };
-    let winner = search.winner()?;
-    let estimate = match leader {
-        Some(leader) if leader.bandwidth == winner => leader,
-        _ => fit_fixed(options, sample, winner)?,
-    };
-    Ok(Estimate { cv: Some(cv), ..estimate })
+impl<'a> Searched<'a> {
+    fn without_obstacle(&self) -> Option<Sample<'a>> {
+        without_blamed(&self.sample, self.search.obstacle()?)
+    }
+
+    fn into_estimate(self, options: &Options) -> Result<Estimate, Error> {
+        let Self { sample, search, leader } = self;
+        let cv = CrossValidation {
+            select: options.criterion,
+            folds: options.folds.min(sample.count),
+            largest: search.largest(),
+            curve: search.curve(),
+            skipped: search.skipped(),
+        };
+        if search.best().is_none() {
+            // The failure advises bandwidth 0. If that fails too, the cause is why it does.
+            fit_fixed(options, &sample, 0)?;
+        }
+        let winner = search.winner()?;
+        let estimate = match leader {
+            Some(leader) if leader.bandwidth == winner => leader,
+            _ => fit_at(options, &sample, winner)?,
+        };
+        Ok(Estimate { cv: Some(cv), ..estimate })
+    }
+}
+
+fn ensure_memory_to_search(options: &Options, grid: Grid, search: &Search) -> Result<(), Error> {
+    let mut bandwidths = search.next_round();
+    bandwidths.push(search.largest());
+    ensure_memory(grid, options.band, &bandwidths, options.folds.min(10))
 }
 
 fn ensure_memory(

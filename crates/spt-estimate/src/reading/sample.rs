@@ -9,7 +9,13 @@ use crate::{
         packed,
         pass::Pass,
         share::Reads,
-        summands::{AnySummand, head::Head, mean::Mean, weighted_trace::WeightedTrace},
+        summands::{
+            AnySummand,
+            head::Head,
+            mean::{Layers, Mean},
+            weighted_trace::WeightedTrace,
+        },
+        suspects::{self, Suspect},
         tally::Tally,
     },
 };
@@ -24,6 +30,11 @@ pub struct Sample<'a> {
     pub(crate) count: usize,
     pub(crate) mean: Vec<f64>,
     pub(crate) missing: usize,
+    /// For each cell, the number of surfaces that lack it.
+    pub(crate) gaps: Vec<f64>,
+    pub(crate) suspects: Vec<Suspect>,
+    /// The cells that were observed, and that every pass treats as missing.
+    pub(crate) left_out: Vec<usize>,
     pub(crate) monitor: Monitor,
 }
 
@@ -62,7 +73,8 @@ impl<'a> Sample<'a> {
             }
         }
         let sums = data.tally(&Pass::uncentred(grid, 1, Mean), monitor)?.total();
-        let (totals, gaps) = sums.split_at(grid.cells());
+        let layers = Layers::new(sums.chunks(grid.cells()));
+        let Layers { totals, gaps, .. } = layers;
         let observed = totals.iter().zip(gaps).map(|(total, gaps)| total / (count as f64 - gaps));
         let mut mean: Vec<f64> = observed.collect();
         if let Some(given) = given {
@@ -80,6 +92,9 @@ impl<'a> Sample<'a> {
             count,
             mean,
             missing: gaps.iter().sum::<f64>() as usize,
+            gaps: gaps.to_vec(),
+            suspects: suspects::find(&layers, count),
+            left_out: Vec::new(),
             monitor: monitor.clone(),
         };
         if gaps.iter().all(|&gaps| gaps + 2.0 > count as f64) {

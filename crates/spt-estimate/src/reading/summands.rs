@@ -1,11 +1,13 @@
 //! The kinds of pass, one to a file.
 
+pub(crate) mod contractions;
 pub(crate) mod corner_counts;
 pub(crate) mod head;
 pub(crate) mod mean;
 pub(crate) mod observed_pairs;
 pub(crate) mod quadratic_forms;
 pub(crate) mod second_moments;
+pub(crate) mod thin_traces;
 pub(crate) mod weighted_trace;
 
 use serde::{Deserialize, Serialize};
@@ -42,6 +44,8 @@ any_summand! {
     second_moments::SecondMoments,
     quadratic_forms::QuadraticForms,
     weighted_trace::WeightedTrace,
+    contractions::Contractions,
+    thin_traces::ThinTraces,
     corner_counts::CornerCounts,
     observed_pairs::ObservedPairs,
 }

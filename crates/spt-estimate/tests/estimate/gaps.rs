@@ -163,10 +163,6 @@ fn too_little_overlap_is_named() {
     let lone =
         mapped(&complete, |k, value| if k % 6 == 2 && k % 30 > 2 { f64::NAN } else { value });
     assert!(matches!(
-        fixed(BandKind::Stationary, 1).fit(&lone),
-        Err(Error::NoOverlap { side: Side::Columns, first: 2, second: 2, .. })
-    ));
-    assert!(matches!(
         Estimator::new().fit(&mapped(&complete, |_, _| f64::NAN)),
         Err(Error::AllMissing)
     ));
@@ -175,4 +171,35 @@ fn too_little_overlap_is_named() {
         Err(Error::Gaps { missing: 160, .. })
     ));
     assert!(matches!(GoodnessOfFit::new(0).bootstrap(lone.view()), Err(Error::Gaps { .. })));
+}
+
+/// The surfaces without the `cells`.
+pub fn without(surfaces: &Surfaces, cells: &[usize]) -> Surfaces {
+    let count = surfaces.grid().cells();
+    mapped(surfaces, |k, value| if cells.contains(&(k % count)) { f64::NAN } else { value })
+}
+
+#[test]
+fn the_few_cells_with_too_little_overlap_are_left_out() {
+    // Column 2 keeps its top cell alone, and row 6 its last.
+    let land: Vec<usize> = (1..7).map(|i| 8 * i + 2).chain(48..55).collect();
+    let coast = without(&Case::new(0).surfaces(Grid::new(7, 8).unwrap(), 200), &land);
+    let by_hand = without(&coast, &[2, 55]);
+    for &kind in BandKind::ALL {
+        let estimate = fixed(kind, 1).fit(&Scattered(&coast, 70)).unwrap();
+        assert_eq!(estimate.left_out, [2, 55]);
+        assert!(estimate.mean[2].is_nan() && estimate.missing == 200 * 12);
+        assert_matrices_close(
+            covariance_twin(&estimate.covariance, 0.0).as_ref(),
+            fitted_twin(&fixed(kind, 1), &by_hand).as_ref(),
+            1e-10,
+        );
+    }
+
+    // A search keeps every cell that some bandwidth can use.
+    let searched = Estimator::new().fit(&coast).unwrap();
+    assert_eq!((searched.bandwidth, searched.left_out), (0, vec![]));
+    let is_gap = |n: usize, cell: usize| (cell == 55 && n > 4) || (cell < 8 && n <= 4);
+    let stray = mapped(&coast, |k, value| if is_gap(k / 56, k % 56) { f64::NAN } else { value });
+    assert_eq!(Estimator::new().fit(&stray).unwrap().left_out, [55]);
 }

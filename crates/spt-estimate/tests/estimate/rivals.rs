@@ -8,12 +8,18 @@ use crate::{
     fit::{fitted_twin, fixed},
 };
 
-/// The best approximation of rank one to the covariance as a matrix from `(j, l)` to `(i, k)`.
+/// The covariance as a matrix from `(j, l)` to `(i, k)`.
+pub fn rearranged(full: &Mat<f64>, grid: Grid) -> Mat<f64> {
+    let (k1, k2) = (grid.rows(), grid.columns());
+    Mat::from_fn(k1 * k1, k2 * k2, |a, b| {
+        brute_force::at(full, grid, (a / k1, b / k2), (a % k1, b % k2))
+    })
+}
+
+/// Its best approximation of rank one.
 fn leading_term(full: &Mat<f64>, grid: Grid) -> Mat<f64> {
     let (k1, k2) = (grid.rows(), grid.columns());
-    let rearranged = Mat::from_fn(k1 * k1, k2 * k2, |a, b| {
-        brute_force::at(full, grid, (a / k1, b / k2), (a % k1, b % k2))
-    });
+    let rearranged = rearranged(full, grid);
     let left =
         Eigen::new(dense::product(rearranged.as_ref(), rearranged.transpose()).as_ref()).unwrap();
     let right = dense::product(rearranged.transpose(), left.vectors().subcols(0, 1));

@@ -1,6 +1,7 @@
 //! The workflows on real and simulated data.
 
 mod additions;
+mod cells;
 mod format_1;
 mod mortality;
 mod options;

@@ -2,6 +2,7 @@
 
 use spt::{
     BandKind, Bandwidth, Covariance, Estimator, Fit, GoodnessOfFit, Selection, Side, Surfaces,
+    estimate::{Bootstrap, Statistic, Studentise},
 };
 use spt_testkit::{assert_close, dataset, reference_data};
 
@@ -92,12 +93,26 @@ fn the_tests_on_the_shipped_death_rates_are_those_of_covsep() {
     let rates = crate::load(dataset("death-rates.npy"));
     let logarithms = rates.view().slice(0..30).values().iter().map(|rate| rate.ln()).collect();
     let surfaces = Surfaces::new(rates.grid(), logarithms).unwrap();
-    let test = GoodnessOfFit::new(0).components([2, 2]).replicates(200);
+    let test = GoodnessOfFit::new(0).components([2, 2]);
 
-    let bootstrap = test.bootstrap(surfaces.view()).unwrap();
-    assert_close(&[bootstrap.statistic], &[158.791186], 1e-8);
-    // None of covsep's 2000 replicates reached the statistic.
-    assert!(bootstrap.p_value < 0.01, "{bootstrap:?}");
+    // covsep's statistic, and its p-value from 2000 resamples. None of its Gaussian draws came near.
+    for (test, statistic, p_value) in [
+        (test.clone(), 158.791186, 0.0),
+        (test.clone().studentise(Studentise::Diagonal), 342.0568739, 0.0),
+        (test.clone().studentise(Studentise::Full), 550.7968683, 0.0185),
+        (test.clone().statistic(Statistic::HilbertSchmidt), 43.94228296, 0.0005),
+    ] {
+        let empirical = test.clone().replicates(2000).bootstrap(surfaces.view()).unwrap();
+        assert_close(&[empirical.statistic], &[statistic], 1e-8);
+        // Three standard errors of the difference, and the 1 that our p-value adds to its count.
+        let pooled: f64 = (empirical.p_value + p_value) / 2.0;
+        let allowed = 3.0 * (pooled / 1000.0).sqrt() + 1.0 / 2001.0;
+        assert!((empirical.p_value - p_value).abs() < allowed, "{empirical:?}");
+
+        let gaussian = test.resampling(Bootstrap::Gaussian).replicates(199);
+        let gaussian = gaussian.bootstrap(surfaces.view()).unwrap();
+        assert_close(&[gaussian.statistic, gaussian.p_value], &[statistic, 0.005], 1e-8);
+    }
     let chi_square = test.asymptotic(surfaces.view()).unwrap();
     assert_close(&[chi_square.p_value], &[6.878841515e-118], 1e-8);
 }

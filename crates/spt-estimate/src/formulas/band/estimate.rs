@@ -13,15 +13,20 @@ pub(crate) enum BandEstimate {
     Cellwise(CellBand),
 }
 
+impl From<BandEstimate> for Band {
+    fn from(estimate: BandEstimate) -> Self {
+        match estimate {
+            BandEstimate::None => Band::None,
+            BandEstimate::Toeplitz(symbol) => Band::Toeplitz(symbol),
+            BandEstimate::Cellwise(band) => Band::Cellwise(band),
+        }
+    }
+}
+
 impl BandEstimate {
     /// `A1 (x) A2 + B`, the model (2.1).
     pub fn plus(self, separable: Separable) -> Result<Covariance, Error> {
-        let band = match self {
-            Self::None => Band::None,
-            Self::Toeplitz(symbol) => Band::Toeplitz(symbol),
-            Self::Cellwise(band) => Band::Cellwise(band),
-        };
-        Ok(Covariance::new(separable, band)?)
+        Ok(Covariance::new(separable, self.into())?)
     }
 
     /// `sum <X, B X>`, from the surfaces' products by lag, or by lag and cell.

@@ -118,6 +118,15 @@ impl Search {
         Ok(())
     }
 
+    /// Records the score of each bandwidth of a round.
+    pub fn record_all(
+        &mut self,
+        round: &[usize],
+        scores: Vec<Result<f64, Error>>,
+    ) -> Result<(), Error> {
+        round.iter().zip(scores).try_for_each(|(&bandwidth, score)| self.record(bandwidth, score))
+    }
+
     /// The scores so far, by rising bandwidth.
     pub fn curve(&self) -> Vec<Candidate> {
         let lowest =
@@ -132,6 +141,12 @@ impl Search {
     /// The bandwidths that could not be scored.
     pub fn skipped(&self) -> Vec<usize> {
         self.skipped.iter().map(|(bandwidth, _)| *bandwidth).collect()
+    }
+
+    /// Why the smallest bandwidth failed, if none could be scored.
+    pub fn obstacle(&self) -> Option<&Error> {
+        let (_, error) = self.skipped.first()?;
+        self.scored.is_empty().then_some(error)
     }
 
     /// The best bandwidth so far.

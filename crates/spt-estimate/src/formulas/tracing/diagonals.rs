@@ -20,8 +20,8 @@ pub(super) fn solve(
     shift: usize,
 ) -> [Vec<f64>; 2] {
     let [p1, p2] = traces.each_ref().map(|trace| dense::diagonal(trace.as_ref(), shift));
-    let u_given = |v: &[f64]| divide(&p1, &times(counts, v));
-    let v_given = |u: &[f64]| divide(&p2, &times(counts.transpose(), u));
+    let u_given = |v: &[f64]| divide(&p1, &dense::times(counts, v));
+    let v_given = |u: &[f64]| divide(&p2, &dense::times(counts.transpose(), u));
     let mut u = vec![1.0; p1.len()];
     for _ in 0..MOST_ROUNDS {
         let next = u_given(&v_given(&u));
@@ -37,16 +37,11 @@ pub(super) fn solve(
 
 /// `u' W v`: the shifted trace that factors with these diagonals give on the observed pairs.
 pub(super) fn modelled_trace([u, v]: &[Vec<f64>; 2], counts: MatRef<'_, f64>) -> f64 {
-    vector::dot(u, &times(counts, v))
+    vector::dot(u, &dense::times(counts, v))
 }
 
 /// Entry by entry, and 0 where there is no weight.
 fn divide(products: &[f64], weights: &[f64]) -> Vec<f64> {
     let quotient = |(product, &weight)| if weight == 0.0 { 0.0 } else { product / weight };
     products.iter().zip(weights).map(quotient).collect()
-}
-
-fn times(a: MatRef<'_, f64>, x: &[f64]) -> Vec<f64> {
-    let column = MatRef::from_column_major_slice(x, x.len(), 1);
-    dense::row_major(dense::product(a, column).as_ref())
 }

@@ -18,6 +18,16 @@ pub(crate) fn ensure_usable(trace: f64, shift: usize, variance: f64) -> Result<(
     }
 }
 
+/// `sign(tr P) / sqrt|t|`, which turns a partial trace `P` into its factor.
+pub(crate) fn scale(own_trace: f64, shifted_trace: f64) -> f64 {
+    own_trace.signum() / shifted_trace.abs().sqrt()
+}
+
+/// The factor of the partial trace `p`.
+pub(crate) fn factor(p: &Mat<f64>, shifted_trace: f64) -> Mat<f64> {
+    dense::scaled(p.as_ref(), scale(dense::shifted_trace(p.as_ref(), 0), shifted_trace))
+}
+
 /// `A = sign(tr P) P / sqrt|t|` on each side, from the mean partial traces and the total `variance`.
 pub(crate) fn from_traces(
     traces: [Mat<f64>; 2],
@@ -26,10 +36,7 @@ pub(crate) fn from_traces(
 ) -> Result<Separable, Error> {
     let trace = dense::shifted_trace(traces[0].as_ref(), shift);
     ensure_usable(trace, shift, variance)?;
-    let [a1, a2] = traces.map(|p| {
-        let sign = dense::shifted_trace(p.as_ref(), 0).signum();
-        dense::scaled(p.as_ref(), sign / trace.abs().sqrt())
-    });
+    let [a1, a2] = traces.map(|p| factor(&p, trace));
     Ok(Separable::new(a1, a2)?)
 }
 

@@ -125,7 +125,9 @@ impl Summand for SecondMoments {
         let one_by_one = if all_shifts.is_some() { &[] } else { &self.shifts[..] };
         let zeros = || Side::BOTH.map(|side| Mat::zeros(grid.size(side), grid.size(side)));
         let mut traces: Vec<[Mat<f64>; 2]> = one_by_one.iter().map(|_| zeros()).collect();
-        let block_size = if all_shifts.is_some() || self.cell_width > 1 {
+        // On a thin grid the long side's trace outgrows the cache, and each block goes through all of it.
+        let is_thin = grid.long_side().is_some();
+        let block_size = if all_shifts.is_some() || self.cell_width > 1 || is_thin {
             large_block(grid)
         } else {
             small_block(grid)

@@ -14,7 +14,7 @@ use crate::reading::{
 
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Side")]
-enum SideName {
+pub(super) enum SideName {
     Rows,
     Columns,
 }
