@@ -7,6 +7,7 @@ mod gaps;
 mod grid_size;
 mod hmd;
 mod mortality;
+mod other_tests;
 mod prediction;
 mod refined;
 mod setup;
@@ -24,6 +25,7 @@ pub const ALL: &[(&str, Experiment)] = &[
     ("grid", grid_size::run),
     ("theorems", theorems::run),
     ("test", size_and_power::run),
+    ("other-tests", other_tests::run),
     ("mortality", mortality::run),
     ("prediction", prediction::run),
     ("refined", refined::run),

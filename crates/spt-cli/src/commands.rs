@@ -2,6 +2,7 @@
 
 mod apply;
 mod distance;
+mod expand;
 mod fit;
 mod info;
 mod pca;
@@ -30,6 +31,8 @@ pub enum Command {
     Pca(pca::Arguments),
     /// Test whether the covariance is separable plus banded
     Test(test::Arguments),
+    /// The leading separable terms of the empirical covariance: how far from separable it is
+    Expand(expand::Arguments),
     /// Draw Gaussian surfaces from a model, or from one of the paper's scenarios
     Simulate(simulate::Arguments),
     /// The Frobenius distance between two models' covariances
@@ -46,6 +49,7 @@ impl Command {
             Command::Predict(arguments) => arguments.run(monitor),
             Command::Pca(arguments) => arguments.run(monitor),
             Command::Test(arguments) => arguments.run(monitor),
+            Command::Expand(arguments) => arguments.run(monitor),
             Command::Simulate(arguments) => arguments.run(monitor),
             Command::Distance(arguments) => arguments.run(),
         }

@@ -19,7 +19,7 @@ use crate::{
     run::{Errand, watched, with_errands},
 };
 
-type AxisParts = (Option<String>, Option<Vec<String>>);
+pub type AxisParts = (Option<String>, Option<Vec<String>>);
 
 /// What is known of the surfaces besides their values.
 #[derive(FromPyObject)]

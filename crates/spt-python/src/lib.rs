@@ -1,6 +1,7 @@
 //! `sptcov._native`: thin calls into `spt`. The Python side prepares the arrays and the labels.
 
 mod convert;
+mod expand;
 mod fit;
 mod model;
 mod options;
@@ -15,6 +16,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("Error", module.py().get_type::<convert::Error>())?;
     module.add_class::<model::Handle>()?;
+    module.add_function(wrap_pyfunction!(expand::expand, module)?)?;
     module.add_function(wrap_pyfunction!(fit::fit_array, module)?)?;
     module.add_function(wrap_pyfunction!(fit::fit_remote, module)?)?;
     module.add_function(wrap_pyfunction!(fit::tally, module)?)?;

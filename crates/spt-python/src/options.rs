@@ -2,8 +2,8 @@
 
 use pyo3::{prelude::*, types::PyDict};
 use spt::options::{
-    CheckedFit, CheckedPredict, CheckedTest, FitOptions, PredictOptions, Refusal, Spelling,
-    TestOptions, Value,
+    CheckedExpand, CheckedFit, CheckedPredict, CheckedTest, ExpandOptions, FitOptions,
+    PredictOptions, Refusal, Spelling, TestOptions, Value,
 };
 
 use crate::convert::Error;
@@ -40,12 +40,19 @@ pub fn test(keywords: &Keywords<'_>) -> PyResult<CheckedTest> {
     let options = TestOptions {
         bandwidth: item(keywords, "bandwidth")?,
         band: item(keywords, "band")?,
+        statistic: item(keywords, "statistic")?,
         components: item(keywords, "components")?,
+        studentise: item(keywords, "studentise")?,
+        bootstrap: item(keywords, "bootstrap")?,
         replicates: item(keywords, "replicates")?,
         asymptotic: item(keywords, "asymptotic")?,
         seed: item(keywords, "seed")?,
     };
     options.check().map_err(refused)
+}
+
+pub fn expand(keywords: &Keywords<'_>) -> PyResult<CheckedExpand> {
+    ExpandOptions { terms: item(keywords, "terms")? }.check().map_err(refused)
 }
 
 fn item<'py, T: FromPyObjectOwned<'py>>(keywords: &Keywords<'py>, name: &str) -> PyResult<T> {

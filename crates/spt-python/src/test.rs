@@ -22,7 +22,7 @@ pub fn test(
     Ok((
         verdict.statistic,
         verdict.p_value,
-        verdict.components,
+        verdict.components.unwrap_or_default(),
         verdict.replicates,
         verdict.warnings,
     ))

@@ -13,6 +13,7 @@
 //! ```
 
 mod canvas;
+mod expansion;
 mod heatmap;
 mod line_plot;
 #[doc(hidden)]
@@ -23,6 +24,7 @@ mod scale;
 mod text;
 
 pub use canvas::Figure;
+pub use expansion::expansion_report;
 pub use heatmap::Heatmap;
 pub use line_plot::{LinePlot, Series};
 pub use page::Page;

@@ -63,3 +63,18 @@ fn a_map_of_a_million_cells_of_noise_is_small() {
         Heatmap::new("", "", Case::new(0).matrix(1000, 1000).as_ref()).draw().svg().len() < 200_000
     );
 }
+
+#[test]
+fn an_expansion_has_its_scree_plot_and_keeps_labels_as_text() {
+    let surfaces = Case::new(0).surfaces(Grid::new(5, 6).unwrap(), 30);
+    let hostile = |size| Axis::new(Some("<b>".into()), Some(vec!["</svg><b>".into(); size]));
+    for (terms, figures) in [(1, 4), (25, 14)] {
+        let expanded = spt::Expanded::new(surfaces.view(), terms, &Default::default()).unwrap();
+        assert!(expanded.clone().with_axes(hostile(5), hostile(5)).is_err());
+        let labelled = expanded.with_axes(hostile(5), hostile(6)).unwrap();
+        let html = spt_report::expansion_report(&labelled, "<script>").html();
+        assert!(html.contains("Scree plot") && !html.contains("<b>") && !html.contains("<script"));
+        assert_eq!(html.matches("</svg>").count(), figures);
+        assert_eq!(html.matches("<tr>").count(), 1 + terms);
+    }
+}

@@ -17,6 +17,7 @@
 
 mod cell_warnings;
 mod error;
+mod expanded;
 mod fit;
 mod fitted;
 #[doc(hidden)]
@@ -25,9 +26,11 @@ mod predict;
 mod record;
 mod select;
 mod summary;
+mod test_summary;
 mod uncertainty;
 
 pub use error::Error;
+pub use expanded::Expanded;
 pub use fit::Fit;
 pub use fitted::Fitted;
 pub use predict::{Predict, Prediction, Ridge};

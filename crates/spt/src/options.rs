@@ -9,6 +9,7 @@
 //! none compiles until it passes the option on.
 
 mod choice;
+mod expand;
 mod fit;
 mod predict;
 mod refusal;
@@ -16,7 +17,9 @@ mod rules;
 mod test;
 
 pub use crate::select::Select;
+pub use crate::test_summary::TestSummary;
 pub use choice::Choice;
+pub use expand::{CheckedExpand, ExpandOptions};
 pub use fit::{CheckedFit, FitOptions};
 pub use predict::{CheckedPredict, PredictOptions};
 pub use refusal::{Refusal, Spelling, Value};

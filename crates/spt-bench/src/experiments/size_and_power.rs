@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use spt::{
-    BandKind, GoodnessOfFit, Grid,
+    BandKind, GoodnessOfFit, Grid, Surfaces,
     linalg::vector,
     sim::{Filter, Marginal, Noise, Sampler, Scenario},
 };
@@ -16,41 +16,57 @@ use crate::{
     table::Measures,
 };
 
-const LEVEL: f64 = 0.05;
-const SIDES: [usize; 2] = [16, 20];
-const NULLS: [&str; 5] = ["separable", "stationary", "directional", "diagonal", "general"];
+pub const LEVEL: f64 = 0.05;
+pub const NULLS: [&str; 5] = ["separable", "stationary", "directional", "diagonal", "general"];
 
-/// `departure` is the norm of a second separable component, which no band can absorb.
+/// Data to test, and the hypothesis that it follows but for the departure.
+pub struct Trial<'a> {
+    pub null: &'a str,
+    pub factors: &'a str,
+    /// The norm of a second separable component, which no band can absorb.
+    pub departure: f64,
+}
+
+impl Trial<'_> {
+    fn bandwidth(&self) -> usize {
+        match self.null {
+            "separable" => 0,
+            "diagonal" => 1,
+            "general" => 2,
+            _ => 3,
+        }
+    }
+
+    pub fn test(&self, seed: u64) -> GoodnessOfFit {
+        let band = self.null.parse().unwrap_or(BandKind::Stationary);
+        GoodnessOfFit::new(self.bandwidth()).band(band).seed(seed)
+    }
+
+    pub fn draw(&self, grid: Grid, count: usize, seed: u64) -> Result<Surfaces> {
+        let rising = |cell: usize| 1.0 + (cell % grid.columns()) as f64;
+        let noise = match self.null {
+            "separable" => Noise::None,
+            "diagonal" => Noise::Heteroscedastic((0..grid.cells()).map(rising).collect()),
+            "directional" => Noise::MovingAverage(Filter::diagonal(self.bandwidth())?),
+            _ => Noise::MovingAverage(filter("signed", self.bandwidth())?),
+        };
+        let truth =
+            Scenario::new(grid).marginal(marginal(self.factors)).noise(noise).covariance()?;
+        let mut surfaces = Sampler::new(&truth)?.seed(seed).sample(0..count)?;
+        let other = Scenario::new(grid).marginal(Marginal::Legendre).covariance()?;
+        let second = Sampler::new(&other)?.seed(!seed).sample(0..count)?;
+        vector::add_scaled(surfaces.values_mut(), self.departure.sqrt(), second.values());
+        Ok(surfaces)
+    }
+}
+
 fn rejections(null: &str, factors: &str, departure: f64, seed: u64) -> Result<Measures> {
-    let grid = Grid::new(SIDES[0], SIDES[1])?;
-    let (d, noise) = match null {
-        "separable" => (0, Noise::None),
-        "diagonal" => (
-            1,
-            Noise::Heteroscedastic(
-                (0..grid.cells()).map(|cell| 1.0 + (cell % SIDES[1]) as f64).collect(),
-            ),
-        ),
-        "directional" => (3, Noise::MovingAverage(Filter::diagonal(3)?)),
-        _ => (
-            if null == "general" { 2 } else { 3 },
-            Noise::MovingAverage(filter("signed", if null == "general" { 2 } else { 3 })?),
-        ),
-    };
-    let truth = Scenario::new(grid).marginal(marginal(factors)).noise(noise).covariance()?;
-    let mut surfaces = Sampler::new(&truth)?.seed(seed).sample(0..300)?;
-    let second = Sampler::new(&Scenario::new(grid).marginal(Marginal::Legendre).covariance()?)?
-        .seed(!seed)
-        .sample(0..300)?;
-    vector::add_scaled(surfaces.values_mut(), departure.sqrt(), second.values());
-
-    let test = GoodnessOfFit::new(d)
-        .band(null.parse().unwrap_or(BandKind::Stationary))
-        .replicates(99)
-        .seed(seed);
+    let trial = Trial { null, factors, departure };
+    let surfaces = trial.draw(Grid::new(16, 20)?, 300, seed)?;
+    let test = trial.test(seed).replicates(99);
     let mut rejected =
         measures([("bootstrap", f64::from(test.bootstrap(surfaces.view())?.p_value <= LEVEL))]);
-    if d == 0 {
+    if trial.bandwidth() == 0 {
         rejected.insert(
             "chi-square".into(),
             f64::from(test.asymptotic(surfaces.view())?.p_value <= LEVEL),

@@ -34,9 +34,14 @@ pub fn describe(fitted: &Fitted) -> Outcome<Report> {
     })
 }
 
-/// The report, titled by the names of its `sources` without their folders.
+/// The report, titled by its `sources`.
 pub fn page(fitted: &Fitted, sources: &[PathBuf]) -> Outcome<String> {
+    Ok(spt_report::report(fitted, &title(sources))?.html())
+}
+
+/// The names of files, without their folders.
+pub fn title(sources: &[PathBuf]) -> String {
     let names: Vec<PathBuf> =
         sources.iter().map(|path| path.file_name().map_or(path.clone(), PathBuf::from)).collect();
-    Ok(spt_report::report(fitted, &input::name(&names))?.html())
+    input::name(&names)
 }

@@ -2,8 +2,8 @@ use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
 use spt::{
-    BandKind, Monitor, Surfaces,
-    estimate::Verdict,
+    BandKind, Monitor,
+    estimate::{Bootstrap, Statistic, Studentise},
     options::{CheckedTest, TestOptions},
 };
 
@@ -25,9 +25,18 @@ pub struct Arguments {
     /// The structure of the band under the hypothesis
     #[arg(long, value_name = "KIND", default_value = "stationary", value_parser = values::names::<BandKind>())]
     band: String,
+    /// Measure the distance from the hypothesis along the leading components, or in full
+    #[arg(long, value_name = "NAME", default_value = "projection", value_parser = values::names::<Statistic>())]
+    statistic: String,
     /// The leading components to test in, for rows and for columns [default: 2,2]
     #[arg(long, value_name = "I,J", value_parser = values::components)]
     components: Option<[usize; 2]>,
+    /// Rescale the components by their variances, or by their whole covariance; it needs --bandwidth 0
+    #[arg(long, value_name = "HOW", default_value = "no", value_parser = values::names::<Studentise>())]
+    studentise: String,
+    /// Resample the surfaces, or draw Gaussian ones from the fitted model
+    #[arg(long, value_name = "KIND", default_value = "empirical", value_parser = values::names::<Bootstrap>())]
+    bootstrap: String,
     /// The number of bootstrap replicates [default: 1000]
     #[arg(long, value_name = "B", value_parser = values::whole)]
     replicates: Option<usize>,
@@ -52,27 +61,24 @@ impl Arguments {
         let surfaces = data.load()?;
 
         let start = Instant::now();
-        let verdict = test.run(surfaces.view(), monitor.clone()).about(input::name(&self.data))?;
+        let mut summary =
+            test.run(surfaces.view(), monitor.clone()).about(input::name(&self.data))?;
         let seconds = start.elapsed().as_secs_f64();
 
-        let text = self.describe(&surfaces, &verdict);
-        let json = json!({
-            "statistic": verdict.statistic,
-            "p_value": verdict.p_value,
-            "bandwidth": self.bandwidth,
-            "band": self.band,
-            "components": verdict.components,
-            "replicates": verdict.replicates,
-            "seconds": { "compute": seconds },
-        });
-        Ok(Report { text, json, warnings: [data.warnings(), verdict.warnings].concat() })
+        summary.warnings.splice(0..0, data.warnings());
+        let mut json = serde_json::to_value(&summary)?;
+        json["seconds"] = json!({ "compute": seconds });
+        Ok(Report { text: summary.to_string(), json, warnings: summary.warnings })
     }
 
     fn checked(&self) -> Outcome<CheckedTest> {
         let options = TestOptions {
             bandwidth: self.bandwidth,
             band: self.band.clone(),
+            statistic: self.statistic.clone(),
             components: self.components,
+            studentise: self.studentise.clone(),
+            bootstrap: self.bootstrap.clone(),
             replicates: self.replicates,
             asymptotic: self.asymptotic,
             seed: self.seed,
@@ -83,27 +89,5 @@ impl Arguments {
             "bandwidth" => Failure::Data(refusal.worded(&Flags)),
             _ => Failure::usage(refusal),
         })
-    }
-
-    fn describe(&self, surfaces: &Surfaces, verdict: &Verdict) -> String {
-        let hypothesis = match self.bandwidth {
-            0 => "separable".into(),
-            d => format!("separable plus a {} band, d = {d}", self.band),
-        };
-        let [rows, columns] = verdict.components;
-        let reference = match verdict.replicates {
-            0 => format!("chi-square with {} degrees of freedom", rows * columns),
-            replicates => format!("{replicates} bootstrap replicates"),
-        };
-        let p_value = if verdict.p_value < 1e-3 {
-            format!("{:.2e}", verdict.p_value)
-        } else {
-            format!("{:.3}", verdict.p_value)
-        };
-        format!(
-            "Data        {}\nHypothesis  {hypothesis}\nStatistic   {:.6e}, in {rows} x {columns} components\np-value     {p_value} ({reference})",
-            input::stack(surfaces),
-            verdict.statistic,
-        )
     }
 }

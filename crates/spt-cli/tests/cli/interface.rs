@@ -53,6 +53,7 @@ fn json_keys() {
         "predict m.npz x.npy -o p.npy --denoise",
         "pca m.npz death-rates.csv",
         "test death-rates.npy --bandwidth 1 --replicates 9",
+        "expand death-rates.npy",
         "distance m.npz t.npz",
     ] {
         writeln!(keys, "spt {line}").unwrap();

@@ -1,6 +1,7 @@
 //! The binary, run as a user would.
 
 mod combinations;
+mod describing;
 mod errors;
 mod fitting;
 mod interface;

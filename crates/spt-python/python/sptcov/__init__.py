@@ -7,6 +7,7 @@
 True
 """
 
+from ._expand import Expansion, expand
 from ._fit import fit
 from ._goodness import Verdict, test
 from ._model import Model, distance, load
@@ -18,11 +19,13 @@ __version__ = VERSION
 __all__ = [
     "Components",
     "Error",
+    "Expansion",
     "Model",
     "Prediction",
     "SptWarning",
     "Verdict",
     "distance",
+    "expand",
     "fit",
     "load",
     "simulate",

@@ -41,6 +41,13 @@ class Handle:
         self, counts: Sequence[int] | None, x: _Floats | None, ridge: float | None
     ) -> dict[str, Any]: ...
 
+def expand(
+    x: _Floats,
+    axes: Sequence[tuple[str | None, list[str] | None]],
+    options: _Options,
+    report: _Path | None,
+    threads: int | None,
+) -> dict[str, Any]: ...
 def fit_array(
     x: _Floats, description: _Options, options: _Options, threads: int | None
 ) -> Handle: ...

@@ -1,15 +1,15 @@
 //! The options of a test.
 
-use spt_estimate::{GoodnessOfFit, Verdict};
-use spt_linalg::{Monitor, SurfacesRef};
+use spt_estimate::{Bootstrap, GoodnessOfFit, Statistic, Studentise};
+use spt_linalg::{Monitor, Side, SurfacesRef};
 use spt_model::BandKind;
 
 use super::{
-    choice::chosen,
+    choice::{Choice, chosen},
     refusal::{Refusal, Value},
     rules,
 };
-use crate::error::Error;
+use crate::{error::Error, test_summary::TestSummary};
 
 /// The options of a test, as a user gave them.
 #[derive(Clone, Debug)]
@@ -18,8 +18,14 @@ pub struct TestOptions {
     pub bandwidth: usize,
     /// The name of the [`BandKind`] under the hypothesis.
     pub band: String,
+    /// The name of a [`Statistic`].
+    pub statistic: String,
     /// `I` and `J`.
     pub components: Option<[usize; 2]>,
+    /// The name of a [`Studentise`].
+    pub studentise: String,
+    /// The name of a [`Bootstrap`].
+    pub bootstrap: String,
     /// The bootstrap's replicates.
     pub replicates: Option<usize>,
     /// The chi-square test in place of the bootstrap.
@@ -31,77 +37,168 @@ pub struct TestOptions {
 /// The options of a test that go together.
 #[derive(Clone, Copy, Debug)]
 pub struct CheckedTest {
+    bandwidth: usize,
     band: BandKind,
+    statistic: Statistic,
     components: Option<[usize; 2]>,
-    kind: Kind,
+    studentise: Studentise,
+    /// `None` for the chi-square test.
+    resampling: Option<Resampling>,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Kind {
-    /// Of separability alone, so it has no bandwidth.
-    ChiSquare,
-    Bootstrap {
-        bandwidth: usize,
-        replicates: Option<usize>,
-        seed: u64,
-    },
+struct Resampling {
+    bootstrap: Bootstrap,
+    replicates: Option<usize>,
+    seed: u64,
 }
 
 impl TestOptions {
     /// Refuses what no data could be tested with.
     pub fn check(&self) -> Result<CheckedTest, Refusal> {
         let band = chosen("band", &self.band)?;
+        let statistic = chosen("statistic", &self.statistic)?;
+        let studentise = chosen("studentise", &self.studentise)?;
+        let bootstrap = chosen("bootstrap", &self.bootstrap)?;
         for &count in self.components.iter().flatten() {
             rules::at_least("components", 1, count)?;
         }
-        Ok(CheckedTest { band, components: self.components, kind: self.kind(band)? })
+        let replicates =
+            self.replicates.map(|count| rules::at_least("replicates", 1, count)).transpose()?;
+        self.check_statistic(statistic, studentise)?;
+
+        let test = CheckedTest {
+            bandwidth: self.bandwidth,
+            band,
+            statistic,
+            components: self.components,
+            studentise,
+            resampling: Some(Resampling { bootstrap, replicates, seed: self.seed }),
+        };
+        if self.asymptotic {
+            return test.into_chi_square(bootstrap);
+        }
+        rules::bandwidth_of(band, self.bandwidth)?;
+        Ok(test)
     }
 
     /// Refuses an option without effect, for a front end that can tell one given from a default.
     pub fn ensure_all_used(&self) -> Result<(), Refusal> {
         if self.asymptotic && self.replicates.is_some() {
-            return Err(Refusal::new("replicates", |spell| {
-                let asymptotic = spell.setting("asymptotic", Value::On);
-                format!("{asymptotic} draws nothing, so leave out {}", spell.option("replicates"))
-            }));
+            return Err(nothing_drawn("replicates"));
         }
         Ok(())
     }
 
-    fn kind(&self, band: BandKind) -> Result<Kind, Refusal> {
-        let replicates =
-            self.replicates.map(|count| rules::at_least("replicates", 1, count)).transpose()?;
-        if !self.asymptotic {
-            let bandwidth = rules::bandwidth_of(band, self.bandwidth)?;
-            return Ok(Kind::Bootstrap { bandwidth, replicates, seed: self.seed });
+    fn check_statistic(&self, statistic: Statistic, studentise: Studentise) -> Result<(), Refusal> {
+        let projection = Value::Name(Statistic::Projection.name());
+        let is_studentised = studentise != Studentise::No;
+        if statistic != Statistic::Projection {
+            let given = [
+                ("components", self.components.is_some()),
+                ("studentise", is_studentised),
+                ("asymptotic", self.asymptotic),
+            ];
+            if let Some((option, _)) = given.into_iter().find(|(_, is_given)| *is_given) {
+                return Err(rules::needs(option, "statistic", projection));
+            }
         }
-        if self.bandwidth != 0 {
-            return Err(rules::needs("asymptotic", "bandwidth", Value::Count(0)));
+        if is_studentised && self.bandwidth != 0 {
+            return Err(rules::needs("studentise", "bandwidth", Value::Count(0)));
         }
-        Ok(Kind::ChiSquare)
+        Ok(())
     }
 }
 
 impl CheckedTest {
-    /// Tests complete surfaces.
-    pub fn run(self, surfaces: SurfacesRef<'_>, monitor: Monitor) -> Result<Verdict, Error> {
-        match self.kind {
-            Kind::ChiSquare => Ok(self.hypothesis(0).monitor(monitor).asymptotic(surfaces)?),
-            Kind::Bootstrap { bandwidth, replicates, seed } => {
-                let mut test = self.hypothesis(bandwidth).seed(seed).monitor(monitor);
-                if let Some(replicates) = replicates {
-                    test = test.replicates(replicates);
-                }
-                Ok(test.bootstrap(surfaces)?)
-            }
+    fn into_chi_square(self, bootstrap: Bootstrap) -> Result<Self, Refusal> {
+        if self.bandwidth != 0 {
+            return Err(rules::needs("asymptotic", "bandwidth", Value::Count(0)));
         }
+        if bootstrap != Bootstrap::default() {
+            return Err(nothing_drawn("bootstrap"));
+        }
+        if self.studentise == Studentise::Diagonal {
+            return Err(Refusal::new("studentise", |spell| {
+                let asymptotic = spell.setting("asymptotic", Value::On);
+                format!(
+                    "{asymptotic} studentises in full, so leave out {}",
+                    spell.option("studentise")
+                )
+            }));
+        }
+        Ok(Self { studentise: Studentise::Full, resampling: None, ..self })
     }
 
-    fn hypothesis(self, bandwidth: usize) -> GoodnessOfFit {
-        let test = GoodnessOfFit::new(bandwidth).band(self.band);
-        match self.components {
-            Some(components) => test.components(components),
-            None => test,
+    /// Tests complete surfaces.
+    pub fn run(self, surfaces: SurfacesRef<'_>, monitor: Monitor) -> Result<TestSummary, Error> {
+        let test = self.prepare(monitor);
+        let verdict = match self.resampling {
+            Some(_) => test.bootstrap(surfaces)?,
+            None => test.asymptotic(surfaces)?,
+        };
+        Ok(TestSummary {
+            surfaces: surfaces.count(),
+            grid: Side::BOTH.map(|side| surfaces.grid().size(side)),
+            bandwidth: self.bandwidth,
+            band: self.band.name(),
+            statistic: verdict.statistic,
+            p_value: verdict.p_value,
+            measure: self.statistic.name(),
+            components: (self.statistic == Statistic::Projection).then_some(verdict.components),
+            studentise: self.studentise.name(),
+            bootstrap: self.resampling.map(|resampling| resampling.bootstrap.name()),
+            replicates: verdict.replicates,
+            warnings: verdict.warnings,
+        })
+    }
+
+    fn prepare(self, monitor: Monitor) -> GoodnessOfFit {
+        let mut test = GoodnessOfFit::new(self.bandwidth)
+            .band(self.band)
+            .statistic(self.statistic)
+            .studentise(self.studentise)
+            .monitor(monitor);
+        if let Some(components) = self.components {
+            test = test.components(components);
         }
+        if let Some(Resampling { bootstrap, replicates, seed }) = self.resampling {
+            test = test.resampling(bootstrap).seed(seed);
+            if let Some(replicates) = replicates {
+                test = test.replicates(replicates);
+            }
+        }
+        test
+    }
+}
+
+fn nothing_drawn(option: &'static str) -> Refusal {
+    Refusal::new(option, move |spell| {
+        let asymptotic = spell.setting("asymptotic", Value::On);
+        format!("{asymptotic} draws nothing, so leave out {}", spell.option(option))
+    })
+}
+
+impl Choice for Statistic {
+    const WHAT: &str = "a statistic";
+
+    fn named() -> Vec<(&'static str, Self)> {
+        Self::ALL.iter().map(|&statistic| (statistic.name(), statistic)).collect()
+    }
+}
+
+impl Choice for Studentise {
+    const WHAT: &str = "a way to studentise";
+
+    fn named() -> Vec<(&'static str, Self)> {
+        Self::ALL.iter().map(|&studentise| (studentise.name(), studentise)).collect()
+    }
+}
+
+impl Choice for Bootstrap {
+    const WHAT: &str = "a bootstrap";
+
+    fn named() -> Vec<(&'static str, Self)> {
+        Self::ALL.iter().map(|&bootstrap| (bootstrap.name(), bootstrap)).collect()
     }
 }

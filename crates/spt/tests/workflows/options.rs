@@ -3,6 +3,7 @@
 use spt::{
     BandKind, Bandwidth, Criterion, Estimator, Fit, FitRecord, GoodnessOfFit, Grid, Method,
     Monitor, Pattern, Predict, Ridge, Surfaces,
+    estimate::{Bootstrap, Statistic, Studentise, Verdict},
     options::{FitOptions, PredictOptions, Refusal, Select, Spelling, TestOptions, Value},
     sim::{Filter, Noise, Sampler, Scenario},
 };
@@ -48,7 +49,10 @@ fn test() -> TestOptions {
     TestOptions {
         bandwidth: 0,
         band: "stationary".into(),
+        statistic: "projection".into(),
         components: None,
+        studentise: "no".into(),
+        bootstrap: "empirical".into(),
         replicates: None,
         asymptotic: false,
         seed: 0,
@@ -168,6 +172,8 @@ fn a_prediction_is_checked_and_then_the_builders() {
 
 #[test]
 fn a_test_is_checked_and_then_the_builders() {
+    let studentised = || TestOptions { studentise: "diagonal".into(), ..test() };
+    let whole = || TestOptions { statistic: "hilbert-schmidt".into(), ..test() };
     for (options, start) in [
         (TestOptions { band: "wide".into(), ..test() }, "`wide` is not a kind of band"),
         (TestOptions { components: Some([2, 0]), ..test() }, "<components> must be"),
@@ -177,6 +183,19 @@ fn a_test_is_checked_and_then_the_builders() {
             "<asymptotic> needs <bandwidth:0>",
         ),
         (TestOptions { band: "diagonal".into(), bandwidth: 2, ..test() }, "<band:diagonal> has"),
+        (TestOptions { bootstrap: "wild".into(), ..test() }, "`wild` is not a bootstrap"),
+        (TestOptions { bandwidth: 1, ..studentised() }, "<studentise> needs <bandwidth:0>"),
+        (TestOptions { asymptotic: true, ..studentised() }, "<asymptotic:on> studentises in full"),
+        (
+            TestOptions { studentise: "full".into(), ..whole() },
+            "<studentise> needs <statistic:projection>",
+        ),
+        (TestOptions { components: Some([1, 1]), ..whole() }, "<components> needs <statistic:"),
+        (TestOptions { asymptotic: true, ..whole() }, "<asymptotic> needs <statistic:"),
+        (
+            TestOptions { asymptotic: true, bootstrap: "gaussian".into(), ..test() },
+            "<asymptotic:on> draws nothing, so leave out <bootstrap>",
+        ),
     ] {
         refused(options.check(), start);
     }
@@ -184,19 +203,28 @@ fn a_test_is_checked_and_then_the_builders() {
     refused(unused.ensure_all_used(), "<asymptotic:on> draws nothing");
 
     let surfaces = surfaces();
-    let run = |options: TestOptions| {
-        options.check().unwrap().run(surfaces.view(), Monitor::default()).unwrap()
+    let same = |options: TestOptions, built: Result<Verdict, _>| {
+        let found = options.check().unwrap().run(surfaces.view(), Monitor::default()).unwrap();
+        let built = built.unwrap();
+        assert_eq!([found.statistic, found.p_value], [built.statistic, built.p_value]);
+        assert_eq!(found.components.unwrap_or_default(), built.components);
+        assert_eq!(found.replicates, built.replicates);
     };
-    assert_eq!(run(unused), GoodnessOfFit::new(0).asymptotic(surfaces.view()).unwrap());
+    same(unused, GoodnessOfFit::new(0).asymptotic(surfaces.view()));
     let options = TestOptions {
         bandwidth: 2,
         band: "directional".into(),
         components: Some([1, 2]),
         replicates: Some(40),
-        asymptotic: false,
         seed: 3,
+        ..test()
     };
     let built =
         GoodnessOfFit::new(2).band(BandKind::Directional).components([1, 2]).replicates(40).seed(3);
-    assert_eq!(run(options), built.bootstrap(surfaces.view()).unwrap());
+    same(options, built.bootstrap(surfaces.view()));
+    let built = GoodnessOfFit::new(0).studentise(Studentise::Diagonal);
+    same(studentised(), built.bootstrap(surfaces.view()));
+    let options = TestOptions { bootstrap: "gaussian".into(), replicates: Some(30), ..whole() };
+    let built = GoodnessOfFit::new(0).statistic(Statistic::HilbertSchmidt).replicates(30);
+    same(options, built.resampling(Bootstrap::Gaussian).bootstrap(surfaces.view()));
 }
