@@ -1,10 +1,13 @@
 //! The flags that choose data inside files.
 
-use std::path::{Path, PathBuf};
+use std::{
+    env,
+    path::{Path, PathBuf},
+};
 
 use spt::{
     Dataset, Fitted, Model, Selection, Side, Source, Surfaces,
-    io::{Decimal, Layout},
+    io::{Decimal, Layout, syntax},
 };
 
 use crate::{
@@ -15,18 +18,29 @@ use crate::{
 #[derive(clap::Args)]
 #[command(next_help_heading = "Choosing data")]
 pub struct Choice {
-    /// The array of an .npz or NetCDF file, or the value column of a table
+    /// The array of an .npz, .mat or NetCDF file, or the value column of a table
     #[arg(long, value_name = "NAME")]
     variable: Option<String>,
-    /// The columns of a long table, or the dimensions of an array (by name, or by number from 0)
-    #[arg(long, value_name = "SURFACE,ROW,COLUMN", value_parser = values::axes)]
+    /// The keys of a table, or the dimensions of an array (by name, or by number from 0). A+B joins
+    /// keys, and time.hour is a part of a date: year, month, day, dayofyear, weekday, week, date,
+    /// hour, minute or second
+    #[arg(long, value_name = "SURFACE,ROW,COLUMN", value_parser = syntax::axes)]
     axes: Option<[String; 3]>,
+    /// Keep one value of a key or a dimension; repeatable
+    #[arg(long = "where", value_name = "KEY=VALUE", value_parser = syntax::condition)]
+    conditions: Vec<(String, String)>,
     /// The rows to keep, inclusive: by label where the file has labels, else by index from 0
-    #[arg(long, value_name = "FROM:TO", value_parser = values::range, allow_hyphen_values = true)]
+    #[arg(long, value_name = "FROM:TO", value_parser = syntax::range, allow_hyphen_values = true)]
     rows: Option<(String, String)>,
     /// The columns to keep, likewise
-    #[arg(long, value_name = "FROM:TO", value_parser = values::range, allow_hyphen_values = true)]
+    #[arg(long, value_name = "FROM:TO", value_parser = syntax::range, allow_hyphen_values = true)]
     columns: Option<(String, String)>,
+    /// One more mark of a missing value, a number or text; repeatable
+    #[arg(long = "gap", value_name = "VALUE", allow_hyphen_values = true)]
+    gaps: Vec<String>,
+    /// Keep the values that a NetCDF variable's valid_range, valid_min or valid_max would hide
+    #[arg(long)]
+    ignore_valid_range: bool,
     /// One sheet of a workbook [default: all visible ones]
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
@@ -76,6 +90,7 @@ impl Choice {
         let mut selection = Selection::new()
             .layout(self.layout.unwrap_or_default())
             .decimal(self.decimal.unwrap_or_default())
+            .ignore_valid_range(self.ignore_valid_range)
             .positive(scale == Scale::Log)
             .nonpositive_as_gaps(as_gaps);
         if let Some(sheet) = &self.sheet {
@@ -90,7 +105,10 @@ impl Choice {
         if let Some([surface, row, column]) = &self.axes {
             selection = selection.axes(surface, row, column);
         }
-        Ok(self.cropped(selection))
+        for (key, value) in &self.conditions {
+            selection = selection.keep(key, value);
+        }
+        Ok(self.cropped(self.gaps.iter().fold(selection, Selection::gap)))
     }
 
     fn cropped(&self, mut selection: Selection) -> Selection {
@@ -117,19 +135,41 @@ impl Choice {
         open(Selection::new()).or_else(|_| open(self.cropped(Selection::new())))
     }
 
+    /// Opens surfaces to estimate from. Their warnings are for the result to show.
     pub fn open(&self, paths: &[PathBuf], scale: Scale) -> Outcome<Dataset> {
-        Ok(Dataset::open(paths, &self.selection(scale)?.log(scale == Scale::Log))?)
+        let data = self.read(paths, &self.selection(scale)?.log(scale == Scale::Log))?;
+        data.ensure_not_one_series().map_err(|error| self.with_example(error))?;
+        terminal::warn_on_failure(data.warnings());
+        Ok(data)
     }
 
     /// Opens surfaces that must be on the grid of `model`, and positive if their logarithms will be taken.
     pub fn open_for(&self, model: &Model, paths: &[PathBuf], scale: Scale) -> Outcome<Dataset> {
-        let data = Dataset::open(
+        let data = self.read(
             paths,
             &self.selection(scale)?.onto(model.axis(Side::Rows), model.axis(Side::Columns)),
         )?;
         model.grid().ensure_same(data.grid()).about(name(paths))?;
         data.warnings().iter().for_each(|warning| terminal::complain("warning", warning));
         Ok(data)
+    }
+
+    fn read(&self, paths: &[PathBuf], selection: &Selection) -> Outcome<Dataset> {
+        let data = Dataset::open(paths, selection).map_err(|error| self.with_example(error))?;
+        terminal::tell_reading(data.notes());
+        Ok(data)
+    }
+
+    /// The error, and where it knows flags that work, the whole command with them.
+    fn with_example(&self, error: spt::io::Error) -> Failure {
+        let is_new =
+            |flags: &&[String]| self.axes.is_none() || !flags.iter().any(|own| own == "--axes");
+        let Some(flags) = error.working_flags().filter(is_new) else { return error.into() };
+        let given = env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+        let mut words: Vec<String> = given.collect();
+        let end = words.iter().position(|word| word == "--").unwrap_or(words.len());
+        words.splice(end..end, flags.iter().cloned());
+        Failure::Data(format!("{error}\nFor example:\n  spt {}", syntax::shell_line(&words)))
     }
 }
 

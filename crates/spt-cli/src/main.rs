@@ -38,7 +38,7 @@ fn main() -> ExitCode {
     match run(Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
-            terminal::complain("error", &failure.to_string());
+            terminal::fail(&failure);
             failure.exit_code()
         }
     }

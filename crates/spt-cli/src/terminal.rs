@@ -3,14 +3,14 @@
 use std::{
     io::{self, ErrorKind, IsTerminal, Write},
     ops::ControlFlow,
-    sync::LazyLock,
+    sync::{LazyLock, OnceLock},
     time::{Duration, Instant},
 };
 
 use indicatif::{ProgressBar, ProgressStyle};
 use spt::Monitor;
 
-use crate::failure::{About, Outcome};
+use crate::failure::{About, Failure, Outcome};
 
 /// Work that is over sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -20,6 +20,34 @@ static BAR: LazyLock<ProgressBar> = LazyLock::new(|| {
         .expect("a valid template");
     ProgressBar::new(1).with_style(style)
 });
+
+/// How the data was read, for whichever command read it.
+static READING: OnceLock<String> = OnceLock::new();
+/// The data's warnings, which may explain a failure.
+static ON_FAILURE: OnceLock<Vec<String>> = OnceLock::new();
+
+/// Has the result's first paragraph end with these `notes` on the data.
+pub fn tell_reading(notes: Vec<String>) {
+    if !notes.is_empty() {
+        READING.get_or_init(|| format!("Read        {}", notes.join("; ")));
+    }
+}
+
+/// Keeps `warnings` that the result will show, in case that there is none.
+pub fn warn_on_failure(warnings: Vec<String>) {
+    ON_FAILURE.get_or_init(|| warnings);
+}
+
+pub fn fail(failure: &Failure) {
+    ON_FAILURE.get().into_iter().flatten().for_each(|warning| complain("warning", warning));
+    complain("error", &failure.to_string());
+}
+
+fn with_reading(text: &str) -> String {
+    let Some(reading) = READING.get() else { return text.into() };
+    let (paragraph, rest) = text.split_at(text.find("\n\n").unwrap_or(text.len()));
+    format!("{paragraph}\n{reading}{rest}")
+}
 
 /// A command's result, in both forms.
 pub struct Report {
@@ -61,7 +89,7 @@ pub enum Format {
 pub fn print(report: &Report, format: Format) -> Outcome<()> {
     BAR.finish_and_clear();
     let text = match format {
-        Format::Text => printable(report.text.trim_end()),
+        Format::Text => printable(&with_reading(report.text.trim_end())),
         Format::Json => serde_json::to_string_pretty(&report.json)?,
     };
     let written = writeln!(io::stdout(), "{text}");

@@ -106,20 +106,3 @@ pub fn grid(text: &str) -> Parsed<Grid> {
         pair(&text.to_lowercase(), 'x').ok_or("expected two whole numbers from 1, like 50x40")?;
     Grid::new(rows, columns).map_err(|error| error.to_string())
 }
-
-pub fn axes(text: &str) -> Parsed<[String; 3]> {
-    let names: Vec<String> = text.split(',').map(|name| name.trim().into()).collect();
-    names.try_into().map_err(|_| "expected three names, like Country,Year,Age".into())
-}
-
-pub fn range(text: &str) -> Parsed<(String, String)> {
-    // Times of day hold colons too, as many in one end as in the other.
-    let colons: Vec<usize> = text.match_indices(':').map(|(at, _)| at).collect();
-    let at = match colons[..] {
-        [] => return Err("expected FROM:TO, like 1964:2010".into()),
-        [0, ..] => 0,
-        [.., last] if last + 1 == text.len() => last,
-        _ => colons[colons.len() / 2],
-    };
-    Ok((text[..at].trim().into(), text[at + 1..].trim().into()))
-}

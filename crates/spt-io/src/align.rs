@@ -1,5 +1,8 @@
 //! Brings the files' rows, or their columns, onto one axis, and cuts out the range asked for.
 
+mod differences;
+mod range;
+
 use std::{
     collections::{HashMap, HashSet},
     path::Path,
@@ -10,87 +13,164 @@ use spt_model::Axis;
 
 use crate::{
     error::{Error, Problem},
-    labels,
+    labels::{self, scale::Scale},
     selection::Selection,
     stack::Stack,
 };
+use differences::Labelled;
+use range::{Range, longitude};
 
 /// For each place on the common axis, its place in one file, if it has one.
 pub(crate) type Places = Vec<Option<usize>>;
+
+pub(crate) struct Alignment {
+    pub axis: Axis,
+    /// For each file.
+    pub places: Vec<Places>,
+    pub warnings: Vec<String>,
+}
+
+fn axis_of(stack: &Stack, side: Side) -> &Axis {
+    &stack.axes[1 + side as usize]
+}
 
 pub(crate) fn align(
     files: &[(&Path, &Stack)],
     side: Side,
     selection: &Selection,
-) -> Result<(Axis, Vec<Places>), Error> {
-    let (range, target) =
-        (selection.ranges[side as usize].as_ref(), &selection.target[side as usize]);
-    let axis_of = |k: usize| &files[k].1.axes[1 + side as usize];
-    let (first, size) = (files[0].0, files[0].1.grid.size(side));
-    for (k, &(path, stack)) in files.iter().enumerate() {
-        let (labelled, found) = (axis_of(k).labels().is_some(), stack.grid.size(side));
-        if labelled != axis_of(0).labels().is_some() {
+) -> Result<Alignment, Error> {
+    ensure_comparable(files, side)?;
+    ensure_not_swapped(files, side, selection)?;
+    let (first, stack) = files[0];
+    let name = axis_of(stack, side).name();
+    let (from, to) =
+        selection.ranges[side as usize].as_ref().map_or(("", ""), |own| (&own.0, &own.1));
+    let range = Range { side, from, to };
+    let Some(first_labels) = axis_of(stack, side).labels() else {
+        let kept = range.of_indices(stack.grid.size(side)).map_err(|problem| problem.at(first))?;
+        let places = vec![kept.map(Some).collect(); files.len()];
+        return Ok(Alignment {
+            axis: Axis::new(name.map(String::from), None),
+            places,
+            warnings: vec![],
+        });
+    };
+
+    let target = selection.target[side as usize].labels();
+    let is_longitude = stack.coordinates[1 + side as usize].is_longitude(name)
+        || matches!(Scale::of(first_labels), Some((Scale::Longitude, _)));
+    let mut warnings = Vec::from_iter(differences::in_units(files, side)?);
+    let mut each = Vec::new();
+    let mut turned = None;
+    for (path, stack) in files {
+        let mut own = snapped(axis_of(stack, side).labels().unwrap_or_default(), target);
+        if is_longitude && let Some((found, known)) = turn(&mut own, target.unwrap_or(first_labels))
+        {
+            let there =
+                if target.is_some() { "the model".into() } else { first.display().to_string() };
+            turned.get_or_insert(format!(
+                "{}: Its {side} labels differ from those of {there}, as {found} from {known}. They are the same longitudes, and were matched.",
+                path.display()
+            ));
+        }
+        each.push(own);
+    }
+    warnings.extend(turned);
+
+    let all = union(&each);
+    let degrees: Option<Vec<f64>> = all.iter().map(|label| longitude(label)).collect();
+    let kept = match degrees.filter(|_| is_longitude) {
+        _ if from.is_empty() && to.is_empty() => Ok(all),
+        Some(degrees) => range.of_longitudes(&all, &degrees),
+        None => range.of_labels(&all),
+    };
+    let kept = kept.map_err(|problem| problem.at(first))?;
+    let chosen: HashSet<&String> = kept.iter().collect();
+    let common = target.unwrap_or(&kept);
+    let places = each.iter().zip(files).map(|(own, (path, _))| {
+        places(own, &chosen, common, side).map_err(|problem| problem.at(path))
+    });
+    let places = places.collect::<Result<_, _>>()?;
+    if target.is_none() {
+        let labelled = each.iter().zip(files).map(|(own, (path, _))| Labelled {
+            path,
+            labels: own.iter().filter(|label| chosen.contains(label)).collect(),
+        });
+        warnings.extend(differences::in_labels(&labelled.collect::<Vec<_>>(), &kept, side)?);
+    }
+    Ok(Alignment {
+        axis: Axis::new(name.map(String::from), Some(common.to_vec())),
+        places,
+        warnings,
+    })
+}
+
+fn ensure_comparable(files: &[(&Path, &Stack)], side: Side) -> Result<(), Error> {
+    let (first, model) = files[0];
+    let expected = model.grid.size(side);
+    for &(path, stack) in files {
+        let labelled = axis_of(stack, side).labels().is_some();
+        let found = stack.grid.size(side);
+        if labelled != axis_of(model, side).labels().is_some() {
             return Err(Problem::LabelsMismatch { side, labelled, first: first.into() }.at(path));
         }
-        if !labelled && found != size {
+        if !labelled && found != expected {
             return Err(
-                Problem::SizeMismatch { side, expected: size, found, first: first.into() }.at(path)
+                Problem::SizeMismatch { side, expected, found, first: first.into() }.at(path)
             );
         }
     }
-    let name = axis_of(0).name().map(String::from);
-    let same = |axis: &Axis, name: &str| {
-        axis.name().is_some_and(|own| own.to_lowercase() == name.to_lowercase())
-    };
-    // Two axes with the same labels would be exchanged without a trace.
-    let expected = if target.name().is_some() {
-        selection.target.each_ref()
-    } else {
-        [&files[0].1.axes[1], &files[0].1.axes[2]]
-    };
-    let is_swapped = |name: &str| {
-        same(expected[side.other() as usize], name) && !same(expected[side as usize], name)
-    };
-    if let Some((k, name)) =
-        (0..files.len()).find_map(|k| Some((k, axis_of(k).name().filter(|name| is_swapped(name))?)))
-    {
-        let what = format!("its {side}s are by {name}, which the {}s should be", side.other());
-        return Err(Problem::Ambiguous {
-            what,
-            remedy: "name the axes in their order with --axes",
-        }
-        .at(files[k].0));
-    }
-    let own_labels: Vec<Vec<String>> = (0..files.len())
-        .filter_map(|k| Some(snapped(axis_of(k).labels()?, target.labels())))
-        .collect();
-    if own_labels.is_empty() {
-        let kept = by_index(size, side, range).map_err(|problem| problem.at(first))?;
-        return Ok((Axis::new(name, None), vec![kept.map(Some).collect(); files.len()]));
-    }
+    Ok(())
+}
 
-    let kept = by_label(union(&own_labels), side, range).map_err(|problem| problem.at(first))?;
-    let chosen: HashSet<&String> = kept.iter().collect();
-    let common = target.labels().unwrap_or(&kept);
-    let known: HashSet<&String> = common.iter().collect();
-    let places = own_labels.iter().zip(files).map(|(own, (path, _))| {
-        if let Some(label) =
-            own.iter().find(|label| chosen.contains(label) && !known.contains(label))
+/// Two axes with the same labels would be exchanged without a trace.
+fn ensure_not_swapped(
+    files: &[(&Path, &Stack)],
+    side: Side,
+    selection: &Selection,
+) -> Result<(), Error> {
+    let expected = match selection.target[side as usize].name() {
+        Some(_) => selection.target.each_ref(),
+        None => Side::BOTH.map(|side| axis_of(files[0].1, side)),
+    };
+    let is_called = |side: Side, name: &str| {
+        expected[side as usize].name().is_some_and(|own| own.to_lowercase() == name.to_lowercase())
+    };
+    for (path, stack) in files {
+        let name = axis_of(stack, side).name();
+        if let Some(name) =
+            name.filter(|name| is_called(side.other(), name) && !is_called(side, name))
         {
-            let (first, last) = (common[0].clone(), common[common.len() - 1].clone());
-            return Err(Problem::UnknownLabel { side, label: label.clone(), first, last }.at(path));
+            let what = format!("its {side}s are by {name}, which the {}s should be", side.other());
+            let remedy = "name the axes in their order with --axes";
+            return Err(Problem::Ambiguous { what, remedy }.at(path));
         }
-        let mut index = HashMap::new();
-        match own.iter().enumerate().find(|&(k, label)| index.insert(label, k).is_some()) {
-            Some((_, label)) => Err(Problem::RepeatedLabel { side, label: label.clone() }.at(path)),
-            None => Ok(common
-                .iter()
-                .map(|label| index.get(label).copied().filter(|_| chosen.contains(label)))
-                .collect()),
-        }
-    });
-    let places = places.collect::<Result<_, _>>()?;
-    Ok((Axis::new(name, Some(common.to_vec())), places))
+    }
+    Ok(())
+}
+
+/// Of one file's labels, those that are `chosen` on the `common` axis.
+fn places(
+    own: &[String],
+    chosen: &HashSet<&String>,
+    common: &[String],
+    side: Side,
+) -> Result<Places, Problem> {
+    let known: HashSet<&String> = common.iter().collect();
+    if let Some(label) = own.iter().find(|label| chosen.contains(label) && !known.contains(label)) {
+        let [first, last] = [&common[0], &common[common.len() - 1]].map(String::clone);
+        return Err(Problem::UnknownLabel { side, label: label.clone(), first, last });
+    }
+    let mut index = HashMap::new();
+    if let Some((_, label)) =
+        own.iter().enumerate().find(|&(k, label)| index.insert(label, k).is_some())
+    {
+        return Err(Problem::RepeatedLabel { side, label: label.clone() });
+    }
+    Ok(common
+        .iter()
+        .map(|label| index.get(label).copied().filter(|_| chosen.contains(label)))
+        .collect())
 }
 
 /// Files that agree keep their order, which may be falling, as latitudes often are.
@@ -104,73 +184,23 @@ fn union(each: &[Vec<String>]) -> Vec<String> {
     labels::order(&all).into_iter().map(|k| all[k].clone()).collect()
 }
 
-fn by_index(
-    size: usize,
-    side: Side,
-    range: Option<&(String, String)>,
-) -> Result<std::ops::RangeInclusive<usize>, Problem> {
-    let Some(range @ (from, to)) = range else { return Ok(0..=size - 1) };
-    let refuse = |fault| bad_range(side, range, fault, "0", &(size - 1).to_string());
-    let end = |text: &str, open| if text.is_empty() { Ok(open) } else { text.parse::<usize>() };
-    match (end(from, 0), end(to, size - 1)) {
-        (Ok(from), Ok(to)) if from.max(to) >= size => {
-            Err(refuse("passes the end, and without labels it counts from 0"))
-        }
-        (Ok(from), Ok(to)) if from > to => Err(refuse("runs backwards")),
-        (Ok(from), Ok(to)) => Ok(from..=to),
-        _ => Err(refuse("needs whole numbers, since the file has no labels")),
-    }
-}
-
-fn by_label(
-    all: Vec<String>,
-    side: Side,
-    range: Option<&(String, String)>,
-) -> Result<Vec<String>, Problem> {
-    let Some(range @ (from, to)) = range else { return Ok(all) };
-    let refuse = |fault| bad_range(side, range, fault, &all[0], &all[all.len() - 1]);
-    let positions = labels::positions(&all).filter(|positions| labels::is_monotone(positions));
-    let rising =
-        positions.as_ref().is_none_or(|positions| positions[0] <= positions[all.len() - 1]);
-    // As an end, 1999 or 1999-12 stands for all dates in it.
-    let dated = |label: &str| label.get(4..5) == Some("-") && label.len() >= 7;
-    let names = |text: &str, label: &String| {
-        label == text
-            || dated(label)
-                && label.strip_prefix(text).is_some_and(|rest| rest.starts_with(['-', ' ', ':']))
-    };
-    let first =
-        if from.is_empty() { Some(0) } else { all.iter().position(|label| names(from, label)) };
-    let last = if to.is_empty() {
-        Some(all.len() - 1)
-    } else {
-        all.iter().rposition(|label| names(to, label))
-    };
-    let backwards = "runs backwards, and a range does not wrap around";
-    if let (Some(first), Some(last)) = (first, last) {
-        return if first > last && rising {
-            Err(refuse(backwards))
-        } else {
-            Ok(all[first.min(last)..=first.max(last)].to_vec())
+/// Spells longitudes that are a full turn from `known` ones as those, and gives the first such pair.
+fn turn(own: &mut [String], known: &[String]) -> Option<(String, String)> {
+    let place = |label: &str| Some((longitude(label)? * 1e3).round().rem_euclid(360e3) as i64);
+    let by_place: HashMap<i64, &String> =
+        known.iter().filter_map(|label| Some((place(label)?, label))).collect();
+    let spellings: HashSet<&String> = known.iter().collect();
+    let mut example = None;
+    for label in own.iter_mut().filter(|label| !spellings.contains(&**label)) {
+        let is_turned = |other: &&&String| {
+            longitude(label).zip(longitude(other)).is_some_and(|(a, b)| (a - b).abs() > 180.0)
         };
+        if let Some(&other) = place(label).and_then(|at| by_place.get(&at)).filter(is_turned) {
+            let found = std::mem::replace(label, other.clone());
+            example.get_or_insert((found, other.clone()));
+        }
     }
-    // The ends need not be labels themselves where the labels are numbers in order.
-    let positions = positions.ok_or_else(|| refuse("names a label that the data does not have"))?;
-    let end = |text: &str, found: Option<usize>| {
-        found.map(|k| positions[k]).or_else(|| labels::position(text))
-    };
-    let (from, to) = end(from, first)
-        .zip(end(to, last))
-        .ok_or_else(|| refuse("names a label that the data does not have"))?;
-    if from > to && rising {
-        return Err(refuse(backwards));
-    }
-    let inside = all
-        .iter()
-        .zip(&positions)
-        .filter(|(_, position)| (from.min(to)..=from.max(to)).contains(position));
-    let kept: Vec<String> = inside.map(|(label, _)| label.clone()).collect();
-    if kept.is_empty() { Err(refuse("holds none of the labels")) } else { Ok(kept) }
+    example
 }
 
 /// The labels, with numbers that differ from one of the `target`'s only by rounding spelled as there.
@@ -190,21 +220,4 @@ fn snapped(own: &[String], target: Option<&[String]>) -> Vec<String> {
             .map(|(_, label)| *label)
     };
     own.iter().map(|label| near(label).unwrap_or(label).clone()).collect()
-}
-
-fn bad_range(
-    side: Side,
-    (from, to): &(String, String),
-    fault: &'static str,
-    first: &str,
-    last: &str,
-) -> Problem {
-    Problem::Range {
-        side,
-        from: from.clone(),
-        to: to.clone(),
-        fault,
-        first: first.into(),
-        last: last.into(),
-    }
 }

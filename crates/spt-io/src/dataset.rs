@@ -1,7 +1,10 @@
+mod account;
+mod across_files;
+mod folders;
 mod part;
 
 use std::{
-    fmt, fs,
+    fmt,
     path::{Path, PathBuf},
     sync::atomic::{AtomicU64, Ordering},
     time::{Duration, Instant},
@@ -13,9 +16,10 @@ use spt_model::Axis;
 use crate::{
     align::align,
     error::{Error, Problem},
-    formats, labels,
+    formats,
+    quantity::Quantity,
     selection::Selection,
-    stack::Values,
+    stack::{Coordinate, Stack, Values},
 };
 use part::Part;
 
@@ -29,9 +33,14 @@ pub struct Dataset {
     grid: Grid,
     count: usize,
     axes: [Axis; 2],
+    quantity: Quantity,
     selection: Selection,
     parts: Vec<Part>,
     held: Option<Surfaces>,
+    /// The surfaces' labels, where those of several parts were joined.
+    joined_labels: Option<Vec<String>>,
+    /// Those that concern more than one file.
+    warnings: Vec<String>,
     reading_nanoseconds: AtomicU64,
 }
 
@@ -48,47 +57,58 @@ impl Dataset {
     /// Opens the files; a folder stands for its files, by name, without the hidden ones.
     pub fn open(paths: &[impl AsRef<Path>], selection: &Selection) -> Result<Self, Error> {
         let start = Instant::now();
-        let paths = expand(paths)?;
         let room = selection.memory.unwrap_or(128 * MEGABYTE) / 8;
-        let (mut origins, mut stacks, mut parsed) = (Vec::new(), Vec::new(), 0);
-        for path in &paths {
-            let loaded = formats::load(path, selection).map_err(|problem| problem.at(path))?;
-            // A lone file would only be parsed whole again, and a workbook once for each sheet.
-            let droppable = paths.len() > 1 && loaded.len() == 1;
-            for mut stack in loaded {
-                if let Values::Held(values) = &stack.values {
-                    parsed += values.len();
-                    if parsed > room && droppable {
-                        stack.values = Values::Dropped;
-                    }
-                }
-                origins.push(path.clone());
-                stacks.push(stack);
-            }
-        }
-        let paths = origins;
-
-        let files: Vec<_> = paths.iter().map(PathBuf::as_path).zip(&stacks).collect();
-        let [rows, columns] = Side::BOTH.map(|side| align(&files, side, selection));
-        let ((rows, row_places), (columns, column_places)) = (rows?, columns?);
-        let grid = Grid::new(row_places[0].len(), column_places[0].len())
-            .map_err(|error| Problem::from(error).at(&paths[0]))?;
-        let places = row_places.into_iter().zip(column_places);
-        let parts = paths.into_iter().zip(stacks).zip(places);
-        let parts: Vec<Part> = parts
+        let stacks = load_all(&folders::expand(paths)?, selection, room)?;
+        let files: Vec<_> = stacks.iter().map(|(path, stack)| (path.as_path(), stack)).collect();
+        let quantity = across_files::quantity(&files)?;
+        let rows = align(&files, Side::Rows, selection)?;
+        let columns = align(&files, Side::Columns, selection)?;
+        let grid = Grid::new(rows.places[0].len(), columns.places[0].len())
+            .map_err(|error| Problem::from(error).at(files[0].0))?;
+        let places = rows.places.into_iter().zip(columns.places);
+        let parts: Vec<Part> = (stacks.into_iter().zip(places))
             .map(|((path, stack), (rows, columns))| Part { path, stack, rows, columns })
             .collect();
 
-        let count = parts.iter().map(|part| part.stack.count).sum();
-        let (axes, selection) = ([rows, columns], selection.clone());
-        let mut dataset =
-            Self { grid, count, axes, selection, parts, held: None, reading_nanoseconds: 0.into() };
-        if count.saturating_mul(grid.cells()) <= room {
-            dataset.held = Some(dataset.load()?);
-            dataset.parts.iter_mut().for_each(|part| part.stack.values = Values::Dropped);
+        let mut dataset = Self {
+            grid,
+            count: parts.iter().map(|part| part.stack.count).sum(),
+            axes: [rows.axis, columns.axis],
+            quantity,
+            selection: selection.clone(),
+            parts,
+            held: None,
+            joined_labels: None,
+            warnings: [rows.warnings, columns.warnings].concat(),
+            reading_nanoseconds: 0.into(),
+        };
+        if !dataset.join_series()? {
+            dataset.warnings.extend(across_files::overlap(&dataset.parts));
+            if dataset.count.saturating_mul(grid.cells()) <= room {
+                dataset.hold(dataset.load()?);
+            }
         }
         dataset.spent(start);
         Ok(dataset)
+    }
+
+    fn hold(&mut self, surfaces: Surfaces) {
+        self.count = surfaces.count();
+        self.held = Some(surfaces);
+        self.parts.iter_mut().for_each(|part| part.stack.values = Values::Dropped);
+    }
+
+    /// Joins the pieces of surfaces that were cut from a series in several files, if there are any.
+    fn join_series(&mut self) -> Result<bool, Error> {
+        if !across_files::may_continue(&self.parts) {
+            return Ok(false);
+        }
+        let axis = self.surface_axis();
+        let joined = across_files::joined(&self.load()?, axis.labels().unwrap_or_default());
+        let Some((labels, surfaces)) = joined else { return Ok(false) };
+        self.joined_labels = Some(labels);
+        self.hold(surfaces);
+        Ok(true)
     }
 
     /// All surfaces, in memory.
@@ -117,49 +137,18 @@ impl Dataset {
     pub fn surface_axis(&self) -> Axis {
         let name = self.parts[0].stack.axes[0].name().map(String::from);
         let labelled = self.parts.len() > 1 || self.parts[0].stack.axes[0].labels().is_some();
-        Axis::new(
-            name,
-            labelled.then(|| self.parts.iter().flat_map(Part::surface_labels).collect()),
-        )
+        let own = || labelled.then(|| self.parts.iter().flat_map(Part::surface_labels).collect());
+        Axis::new(name, self.joined_labels.clone().or_else(own))
+    }
+
+    pub(crate) fn coordinates(&self) -> &[Coordinate; 3] {
+        &self.parts[0].stack.coordinates
     }
 
     /// The shape of an array of these surfaces: two axes for a lone matrix, else three.
     pub fn array_shape(&self) -> Vec<usize> {
         let single = self.count == 1 && self.parts[0].stack.single;
         [self.count, self.grid.rows(), self.grid.columns()][usize::from(single)..].to_vec()
-    }
-
-    /// What the user should know of how the files were read, in whole sentences.
-    pub fn warnings(&self) -> Vec<String> {
-        let own = self.parts.iter().flat_map(|part| {
-            part.stack.warnings.iter().map(|warning| format!("{}: {warning}", part.path.display()))
-        });
-        let spacing = Side::BOTH
-            .into_iter()
-            .filter_map(|side| labels::spacing_warning(side, self.axis(side)));
-        let turned = Side::BOTH.into_iter().filter(|&side| {
-            self.selection.target[side as usize].labels().is_some()
-                && self
-                    .parts
-                    .iter()
-                    .any(|part| !side.pick(&part.rows, &part.columns).iter().flatten().is_sorted())
-        });
-        let turned = turned.map(|side| {
-            format!("The {side}s were put in the model's order, which any output has too.")
-        });
-        own.take(10).chain(spacing).chain(turned).chain(self.unnoticed_header()).collect()
-    }
-
-    /// Numbers in order that start every file are more likely labels than values.
-    fn unnoticed_header(&self) -> Option<String> {
-        let held = self.held.as_ref().filter(|_| {
-            self.parts.len() == self.count && self.count > 1 && self.axes[1].labels().is_none()
-        })?;
-        let top = &held.values()[..self.grid.columns()];
-        let shared = top.len() > 2
-            && labels::is_monotone(top)
-            && held.view().iter().all(|surface| surface.starts_with(top));
-        shared.then(|| "Every file starts with the same row. If it holds labels, add --layout column-labels.".into())
     }
 
     /// Whether the surfaces are the logarithms of what the files hold.
@@ -227,28 +216,27 @@ impl Source for Dataset {
     }
 }
 
-fn expand(paths: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>, Error> {
-    let mut files = Vec::new();
-    for path in paths.iter().map(AsRef::as_ref) {
-        if !path.is_dir() {
-            files.push(path.to_owned());
-            continue;
+/// Each file's stacks. Beyond so much `room`, their values are let go.
+fn load_all(
+    paths: &[PathBuf],
+    selection: &Selection,
+    room: usize,
+) -> Result<Vec<(PathBuf, Stack)>, Error> {
+    let mut all = Vec::new();
+    let mut parsed = 0;
+    for path in paths {
+        let loaded = formats::load(path, selection).map_err(|problem| problem.at(path))?;
+        // A lone file would only be parsed whole again, and a workbook once for each sheet.
+        let droppable = paths.len() > 1 && loaded.len() == 1;
+        for mut stack in loaded {
+            if let Values::Held(values) = &stack.values {
+                parsed += values.len();
+                if parsed > room && droppable {
+                    stack.values = Values::Dropped;
+                }
+            }
+            all.push((path.clone(), stack));
         }
-        let entries = fs::read_dir(path).and_then(|entries| {
-            entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>()
-        });
-        let mut entries = entries.map_err(|cause| Problem::from(cause).at(path))?;
-        entries.retain(|entry| {
-            !entry.is_dir()
-                && !entry
-                    .file_name()
-                    .is_some_and(|name| name.to_string_lossy().starts_with(['.', '~']))
-        });
-        if entries.is_empty() {
-            return Err(Problem::Empty { what: "the folder" }.at(path));
-        }
-        entries.sort();
-        files.extend(entries);
     }
-    if files.is_empty() { Err(Error::NoFiles) } else { Ok(files) }
+    Ok(all)
 }

@@ -5,6 +5,8 @@ use std::{
 
 use spt_linalg::Side;
 
+use crate::syntax::shell_line;
+
 /// What can go wrong with files.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -74,6 +76,17 @@ pub enum Problem {
     Line { line: usize, fault: String },
     #[error("{what}; {remedy}")]
     Ambiguous { what: String, remedy: &'static str },
+    #[error("{what}; {remedy}")]
+    Advised { what: String, remedy: String },
+    #[error("{what}. Add {}{other_way}", shell_line(flags))]
+    SpareKeys { what: String, flags: Vec<String>, other_way: String },
+    #[error(
+        "this is one series, and a covariance needs many surfaces. To cut it into surfaces, add {}",
+        shell_line(flags)
+    )]
+    OneSeries { flags: Vec<String> },
+    #[error("it holds {found}, and {} holds {expected}; one stack needs one variable in one unit, so give the files separately, or if they are the same, name them alike", first.display())]
+    QuantityMismatch { expected: String, found: String, first: PathBuf },
     #[error("sheet `{sheet}`: {problem}")]
     InSheet { sheet: String, problem: Box<Problem> },
     #[error(
@@ -96,7 +109,24 @@ pub enum Problem {
     NewerModel { found: u64, known: u64 },
 }
 
+impl Error {
+    /// Flags of the command line with which the file can be read, where they are known in full.
+    #[doc(hidden)]
+    pub fn working_flags(&self) -> Option<&[String]> {
+        let Error::Read { problem, .. } = self else { return None };
+        problem.working_flags()
+    }
+}
+
 impl Problem {
+    fn working_flags(&self) -> Option<&[String]> {
+        match self {
+            Problem::SpareKeys { flags, .. } | Problem::OneSeries { flags } => Some(flags),
+            Problem::InSheet { problem, .. } => problem.working_flags(),
+            _ => None,
+        }
+    }
+
     pub(crate) fn at(self, path: &Path) -> Error {
         Error::Read { path: path.into(), problem: Box::new(self) }
     }

@@ -1,8 +1,8 @@
 //! Reads surfaces from the files that people have, and reads and writes spt's model files.
 //!
 //! A [`Dataset`] is one or more files seen as one stack of surfaces. It reads `.npy`,
-//! `.npz`, NetCDF, CSV and its kin, `.xlsx` and Human Mortality Database files. Every file that this crate
-//! writes appears whole or not at all.
+//! `.npz`, NetCDF, `.mat`, CSV and its kin, `.xlsx` and Human Mortality Database files, gzipped or not.
+//! Every file that this crate writes appears whole or not at all.
 //!
 //! ```
 //! use spt_io::{Dataset, Selection};
@@ -18,18 +18,24 @@
 
 mod align;
 mod array;
+mod calendar;
 mod csv_output;
 mod dataset;
+mod encoding;
 mod error;
 mod formats;
+mod keyed;
 mod labels;
-mod long_table;
 mod model_file;
+mod netcdf_output;
 mod npy_header;
 mod output;
+mod quantity;
 mod selection;
 mod stack;
 mod stack_writer;
+#[doc(hidden)]
+pub mod syntax;
 mod table;
 
 pub use csv_output::encode_csv;
@@ -39,7 +45,7 @@ pub use formats::{
     npy::{encode_npy, write_npy},
     npz::{NamedArray, encode_npz},
 };
-pub use labels::spacing_warning;
+pub use labels::warnings::spacing_warning;
 pub use model_file::{FORMAT_VERSION, ModelFile};
 pub use output::{Output, write_whole};
 pub use selection::{Decimal, Layout, Selection};

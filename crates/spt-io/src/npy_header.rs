@@ -1,13 +1,17 @@
-//! The header of an `.npy` file. npyz parses it; the values are decoded here, in bulk and from any type.
+//! The header of an `.npy` file. npyz parses it; the values are decoded here, in bulk.
 
 use std::{
     fs::File,
     io::{Read, Seek, SeekFrom},
+    sync::{Mutex, PoisonError},
 };
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use crate::error::Problem;
+use crate::{
+    encoding::{Encoding, Endian, Kind},
+    error::Problem,
+};
 
 /// NumPy refuses longer headers too.
 const LONGEST_HEADER: usize = 10_000;
@@ -17,22 +21,24 @@ pub(crate) struct Header {
     pub shape: Vec<usize>,
     pub fortran: bool,
     offset: u64,
-    width: usize,
-    decode: fn(&[u8], &mut [f64]),
+    encoding: Encoding,
 }
 
 impl Header {
     /// Reads the header of a file of `size` bytes, and leaves `reader` at the first value.
     pub fn read(reader: &mut impl Read, size: u64) -> Result<Self, Problem> {
         let bytes = header_bytes(reader)?;
-        let header = NpyHeader::from_reader(bytes.as_slice())
-            .map_err(|_| Problem::malformed(".npy", "its header cannot be parsed"))?;
-        let (width, decode) = decoder(&header.dtype())?;
+        let unreadable = || {
+            unsupported_type(&bytes)
+                .unwrap_or_else(|| Problem::malformed(".npy", "its header cannot be parsed"))
+        };
+        let header = NpyHeader::from_reader(bytes.as_slice()).map_err(|_| unreadable())?;
+        let encoding = encoding(&header.dtype()).ok_or_else(unreadable)?;
         let offset = bytes.len() as u64;
         let promised = header
             .shape()
             .iter()
-            .fold(width as u128, |bytes, &length| bytes.saturating_mul(length.into()));
+            .fold(encoding.width as u128, |bytes, &length| bytes.saturating_mul(length.into()));
         let found = size.saturating_sub(offset);
         if promised > found.into() {
             return Err(Problem::CutOff { promised, found });
@@ -45,7 +51,7 @@ impl Header {
             return Err(Problem::malformed(".npy", detail));
         }
         let shape = header.shape().iter().map(|&length| length as usize).collect();
-        Ok(Self { shape, fortran: header.order() == Order::Fortran, offset, width, decode })
+        Ok(Self { shape, fortran: header.order() == Order::Fortran, offset, encoding })
     }
 
     /// All values, in the stored order, from a reader that stands at the first.
@@ -62,18 +68,18 @@ impl Header {
     }
 
     /// The values from index `start` on.
-    pub fn read_at(&self, file: &mut File, start: usize, out: &mut [f64]) -> Result<(), Problem> {
-        file.seek(SeekFrom::Start(self.offset + (start * self.width) as u64))?;
+    fn read_at(&self, file: &mut File, start: usize, out: &mut [f64]) -> Result<(), Problem> {
+        file.seek(SeekFrom::Start(self.offset + (start * self.encoding.width) as u64))?;
         self.fill(file, out)
     }
 
     fn fill(&self, reader: &mut impl Read, out: &mut [f64]) -> Result<(), Problem> {
         const PIECE: usize = 1 << 14;
-        let mut bytes = vec![0; PIECE.min(out.len()) * self.width];
+        let mut bytes = vec![0; PIECE.min(out.len()) * self.encoding.width];
         for piece in out.chunks_mut(PIECE) {
-            let bytes = &mut bytes[..piece.len() * self.width];
+            let bytes = &mut bytes[..piece.len() * self.encoding.width];
             reader.read_exact(bytes).map_err(|cause| Problem::malformed(".npy", cause))?;
-            (self.decode)(bytes, piece);
+            self.encoding.decode(bytes, piece);
         }
         Ok(())
     }
@@ -132,48 +138,76 @@ fn header_bytes(reader: &mut impl Read) -> Result<Vec<u8>, Problem> {
     Ok(bytes)
 }
 
-type Decoder = (usize, fn(&[u8], &mut [f64]));
-
-fn decoder(dtype: &DType) -> Result<Decoder, Problem> {
-    let unsupported = || Problem::Unsupported {
-        what: format!("an array of type {}", dtype.descr()),
-        remedy: "save it as floats of 16 to 64 bits, integers or booleans",
+fn encoding(dtype: &DType) -> Option<Encoding> {
+    let DType::Plain(plain) = dtype else { return None };
+    let kind = match plain.type_char() {
+        TypeChar::Float => Kind::Float,
+        TypeChar::Int => Kind::Signed,
+        TypeChar::Uint => Kind::Unsigned,
+        TypeChar::Bool => Kind::Boolean,
+        _ => return None,
     };
-    let DType::Plain(plain) = dtype else { return Err(unsupported()) };
-    macro_rules! from {
-        ($type:ty, $widen:expr) => {{
-            fn decode<const BIG: bool>(bytes: &[u8], out: &mut [f64]) {
-                for (out, &item) in out.iter_mut().zip(bytes.as_chunks().0) {
-                    *out = $widen(if BIG {
-                        <$type>::from_be_bytes(item)
-                    } else {
-                        <$type>::from_le_bytes(item)
-                    });
-                }
-            }
-            (
-                size_of::<$type>(),
-                if plain.endianness() == Endianness::Big {
-                    decode::<true>
-                } else {
-                    decode::<false>
-                },
-            )
-        }};
-    }
-    Ok(match (plain.type_char(), plain.size_field()) {
-        (TypeChar::Float, 8) => from!(f64, f64::from),
-        (TypeChar::Float, 4) => from!(f32, f64::from),
-        (TypeChar::Float, 2) => from!(half::f16, f64::from),
-        (TypeChar::Int, 8) => from!(i64, |value| value as f64),
-        (TypeChar::Int, 4) => from!(i32, f64::from),
-        (TypeChar::Int, 2) => from!(i16, f64::from),
-        (TypeChar::Int, 1) => from!(i8, f64::from),
-        (TypeChar::Uint, 8) => from!(u64, |value| value as f64),
-        (TypeChar::Uint, 4) => from!(u32, f64::from),
-        (TypeChar::Uint, 2) => from!(u16, f64::from),
-        (TypeChar::Uint, 1) => from!(u8, f64::from),
-        (TypeChar::Bool, 1) => from!(u8, |value| f64::from(value != 0)),
-        _ => return Err(unsupported()),
+    let order = if plain.endianness() == Endianness::Big { Endian::Big } else { Endian::Little };
+    Encoding::new(kind, plain.size_field().try_into().ok()?, order)
+}
+
+/// The text of a header's entry, from its opening mark up to the `close`.
+fn entry<'a>(header: &'a str, key: &str, [open, close]: [char; 2]) -> Option<&'a str> {
+    let (_, rest) = header.split_once(key)?.1.split_once(':')?;
+    Some(rest.trim_start().strip_prefix(open)?.split_once(close)?.0)
+}
+
+/// The shape that a header states, even if its type cannot be read.
+pub(crate) fn stated_shape(reader: &mut impl Read) -> Option<Vec<usize>> {
+    let mut start = Vec::new();
+    reader.take(LONGEST_HEADER as u64).read_to_end(&mut start).ok()?;
+    let start = String::from_utf8_lossy(&start);
+    let lengths = entry(&start, "'shape'", ['(', ')'])?.split([',', ' ', 'L']);
+    lengths.filter(|length| !length.is_empty()).map(|length| length.parse().ok()).collect()
+}
+
+fn unsupported_type(header: &[u8]) -> Option<Problem> {
+    let header = String::from_utf8_lossy(header);
+    let code = entry(&header, "'descr'", ['\'', '\''])?;
+    let meaning = match code.trim_start_matches(['<', '>', '|', '=']).chars().next()? {
+        'O' => " (Python objects)",
+        'U' | 'S' => " (text)",
+        'c' => " (complex numbers)",
+        'M' | 'm' => " (times)",
+        'f' | 'V' if !code.ends_with(['4', '8']) => "",
+        _ => return None,
+    };
+    Some(Problem::Unsupported {
+        what: format!("an array of type '{code}'{meaning}"),
+        remedy: "save it as floats of 16 to 64 bits, integers or booleans",
     })
+}
+
+/// An array whose surfaces are read from its file as they are needed.
+pub(crate) struct DiskArray {
+    pub header: Header,
+    /// Where each surface starts; `None` if they follow each other.
+    pub starts: Option<Vec<usize>>,
+    /// The unpacked copy of a compressed file.
+    pub copy: Option<Mutex<File>>,
+}
+
+impl DiskArray {
+    /// Fills `out` with the surfaces of so many `cells` from `first` on.
+    pub fn read(
+        &self,
+        original: &mut File,
+        first: usize,
+        cells: usize,
+        out: &mut [f64],
+    ) -> Result<(), Problem> {
+        let mut copy =
+            self.copy.as_ref().map(|own| own.lock().unwrap_or_else(PoisonError::into_inner));
+        let file = copy.as_deref_mut().unwrap_or(original);
+        let Some(starts) = &self.starts else {
+            return self.header.read_at(file, first * cells, out);
+        };
+        let mut surfaces = starts[first..].iter().zip(out.chunks_mut(cells));
+        surfaces.try_for_each(|(&start, out)| self.header.read_at(file, start, out))
+    }
 }

@@ -71,10 +71,10 @@ impl Output {
             .map_err(|failure| Error::Write { path: self.path, cause: failure.error })
     }
 
-    pub(crate) fn write(
+    pub(crate) fn write<T>(
         &mut self,
-        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<(), Error> {
+        write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+    ) -> Result<T, Error> {
         write(&mut self.file).map_err(|cause| self.failure(cause))
     }
 

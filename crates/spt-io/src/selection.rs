@@ -41,6 +41,9 @@ pub enum Decimal {
 pub struct Selection {
     pub(crate) variable: Option<String>,
     pub(crate) axes: Option<[String; 3]>,
+    pub(crate) conditions: Vec<(String, String)>,
+    pub(crate) gaps: Vec<String>,
+    pub(crate) ignores_valid_range: bool,
     pub(crate) ranges: [Option<(String, String)>; 2],
     pub(crate) memory: Option<usize>,
     pub(crate) sheet: Option<String>,
@@ -60,12 +63,17 @@ impl Selection {
         Self::default()
     }
 
-    /// The array of an `.npz` or NetCDF file, or the value column of a table.
+    /// The array of an `.npz`, `.mat` or NetCDF file, or the value column of a table.
     pub fn variable(self, name: impl Into<String>) -> Self {
         Self { variable: Some(name.into()), ..self }
     }
 
-    /// The columns of a long table, or the dimensions of an array, by name or by number from 0.
+    /// The keys of a table, or the dimensions of an array, by name or by number from 0.
+    ///
+    /// `a+b` joins keys into one axis, and an empty name is an axis of length one. `time.hour` is a
+    /// part of a date: `year`, `month`, `day`, `dayofyear`, `weekday` (0 is Monday), `week` (ISO, with
+    /// its year), `date`, `hour`, `minute` or `second`. In a wide table, the one name that is no
+    /// column stands for the header.
     pub fn axes(
         self,
         surface: impl Into<String>,
@@ -75,8 +83,26 @@ impl Selection {
         Self { axes: Some([surface.into(), row.into(), column.into()]), ..self }
     }
 
+    /// Keeps only what has this `value` of a `key`, which is named as in [`Selection::axes`]. Several
+    /// values of one key are all kept. Without labels, the value is an index from 0.
+    pub fn keep(mut self, key: impl Into<String>, value: impl Into<String>) -> Self {
+        self.conditions.push((key.into(), value.into()));
+        self
+    }
+
+    /// One more mark of a missing value: a number, or in a table any text.
+    pub fn gap(mut self, mark: impl Into<String>) -> Self {
+        self.gaps.push(mark.into().trim().into());
+        self
+    }
+
+    /// Keeps values that a NetCDF variable's `valid_range`, `valid_min` or `valid_max` would hide.
+    pub fn ignore_valid_range(self, ignores_valid_range: bool) -> Self {
+        Self { ignores_valid_range, ..self }
+    }
+
     /// The rows `from` to `to`, inclusive: by label where the file has labels, else by index from 0.
-    /// An empty end is open.
+    /// An empty end is open. Longitudes wrap around.
     pub fn rows(self, from: impl Into<String>, to: impl Into<String>) -> Self {
         self.range(Side::Rows, from.into(), to.into())
     }
@@ -125,6 +151,11 @@ impl Selection {
     /// Refuses values that are not positive, as [`Selection::log`] does, but leaves the others as they are.
     pub fn positive(self, positive: bool) -> Self {
         Self { positive, ..self }
+    }
+
+    /// The marks of a gap that are numbers.
+    pub(crate) fn numeric_gaps(&self) -> Vec<f64> {
+        self.gaps.iter().filter_map(|mark| mark.replace('−', "-").parse().ok()).collect()
     }
 
     pub(crate) fn refuse_sheet(&self) -> Result<(), Problem> {

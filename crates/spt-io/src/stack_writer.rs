@@ -1,14 +1,20 @@
 //! Writes a stack chunk by chunk, in the format that the file's name asks for.
 
-use std::{
-    io::{self, Write},
-    path::Path,
-};
+use std::{io, path::Path};
 
 use spt_linalg::{Grid, Side, Source, SurfacesRef};
 use spt_model::{Axis, Model};
 
-use crate::{csv_output, dataset::Dataset, error::Error, formats::npy, output::Output};
+use crate::{
+    csv_output,
+    dataset::Dataset,
+    encoding::write_numbers,
+    error::Error,
+    formats::npy,
+    netcdf_output::{self, Field, Records},
+    output::Output,
+    stack::Coordinate,
+};
 
 /// The shape and the labels of a stack that will be written.
 #[derive(Clone, Debug)]
@@ -18,6 +24,12 @@ pub struct Frame {
     /// Without the surfaces' axis for a lone matrix.
     shape: Vec<usize>,
     axes: [Axis; 3],
+    coordinates: [Coordinate; 3],
+    /// The name and the units of the stack that is called `value`.
+    variable: Option<String>,
+    units: Option<String>,
+    /// Whether other stacks, such as standard deviations, are of logarithms and so have no units.
+    is_log: bool,
 }
 
 impl Frame {
@@ -28,7 +40,8 @@ impl Frame {
             if own.labels().is_some() { own } else { model.axis(side) }.clone()
         });
         let axes = [data.surface_axis(), rows, columns];
-        Self { grid: data.grid(), count: data.count(), shape: data.array_shape(), axes }
+        let coordinates = data.coordinates().clone();
+        Self { shape: data.array_shape(), axes, coordinates, ..Self::stack(data.count(), model) }
     }
 
     /// `count` unlabelled surfaces on the model's grid.
@@ -36,29 +49,58 @@ impl Frame {
         let grid = model.grid();
         let [rows, columns] = Side::BOTH.map(|side| model.axis(side).clone());
         let shape = vec![count, grid.rows(), grid.columns()];
-        Self { grid, count, shape, axes: [Axis::default(), rows, columns] }
+        Self {
+            grid,
+            count,
+            shape,
+            axes: [Axis::default(), rows, columns],
+            coordinates: Default::default(),
+            variable: None,
+            units: None,
+            is_log: model.is_log(),
+        }
+    }
+
+    /// Says that the values are the same quantity as the `data`, as predictions are and products with
+    /// the covariance are not. NetCDF then gets its name and its units.
+    #[must_use]
+    pub fn measuring(self, data: &Dataset) -> Self {
+        let [variable, units] = [data.variable(), data.units()].map(|own| own.map(String::from));
+        Self { variable, units, ..self }
     }
 
     /// Starts a file of the stacks with these `names`: a long table of all of them for a `path` in
-    /// `.csv`, and else an `.npy` array of the first.
+    /// `.csv`, one NetCDF variable for each for `.nc`, and else an `.npy` array of the first.
     pub fn writer(&self, path: &Path, names: &[&str]) -> Result<StackWriter, Error> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        let format = match extension.to_str() {
-            Some("csv") => Format::Csv,
-            _ => Format::Npy,
-        };
         let mut output = Output::create(path)?;
-        output.write(|out| match format {
-            Format::Csv => csv_output::write_header(out, self.axes.each_ref(), names),
-            Format::Npy => npy::write_header(out, &self.shape),
+        let format = output.write(|out| match extension.to_str() {
+            Some("csv") => {
+                csv_output::write_header(out, self.axes.each_ref(), names).map(|()| Format::Csv)
+            }
+            Some("nc") => {
+                let fields: Vec<_> = names.iter().map(|name| self.field(name)).collect();
+                netcdf_output::start(out, &self.shape, &self.axes, &self.coordinates, &fields)
+                    .map(Format::Netcdf)
+            }
+            _ => npy::write_header(out, &self.shape).map(|()| Format::Npy),
         })?;
         Ok(StackWriter { frame: self.clone(), format, stacks: names.len(), written: 0, output })
+    }
+
+    fn field<'a>(&'a self, name: &'a str) -> Field<'a> {
+        let units = self.units.as_deref();
+        match name {
+            "value" => Field { name: self.variable.as_deref().unwrap_or(name), units },
+            _ => Field { name, units: units.filter(|_| !self.is_log) },
+        }
     }
 }
 
 #[derive(Debug)]
 enum Format {
     Csv,
+    Netcdf(Records),
     Npy,
 }
 
@@ -85,6 +127,7 @@ impl StackWriter {
         self.output.write(|out| match format {
             _ if !fits => Err(misfit("the surfaces do not have the shape that was announced")),
             Format::Csv => csv_output::write_lines(out, frame.axes.each_ref(), *written, chunks),
+            Format::Netcdf(records) => records.write(out, *written, chunks),
             Format::Npy => write_numbers(out, chunks[0].values(), f64::to_le_bytes),
         })?;
         *written += count;
@@ -105,15 +148,4 @@ impl StackWriter {
 
 fn misfit(message: &str) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidInput, message)
-}
-
-fn write_numbers(
-    out: &mut dyn Write,
-    values: &[f64],
-    encode: impl Fn(f64) -> [u8; 8],
-) -> io::Result<()> {
-    values.chunks(1 << 13).try_for_each(|piece| {
-        let bytes: Vec<[u8; 8]> = piece.iter().map(|&value| encode(value)).collect();
-        out.write_all(bytes.as_flattened())
-    })
 }

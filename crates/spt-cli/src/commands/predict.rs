@@ -18,8 +18,8 @@ pub struct Arguments {
     model: PathBuf,
     /// One surface or a stack; NaN marks a missing cell
     x: PathBuf,
-    /// Where to write the prediction: an array of the input's shape, or a long table if it ends in .csv
-    #[arg(short, long, value_name = "OUT.npy", value_parser = values::output(&["npy", "csv"]))]
+    /// Where to write the prediction: an array of the input's shape, a long table (.csv) or NetCDF (.nc)
+    #[arg(short, long, value_name = "OUT.npy", value_parser = values::output(&["npy", "csv", "nc"]))]
     output: PathBuf,
     /// Added to the covariance's diagonal, in the data's units squared; auto chooses by predicting
     /// observed cells
@@ -29,7 +29,7 @@ pub struct Arguments {
     #[arg(long)]
     denoise: bool,
     /// Where to write each cell's predictive standard deviation
-    #[arg(long, value_name = "SD.npy", value_parser = values::output(&["npy", "csv"]))]
+    #[arg(long, value_name = "SD.npy", value_parser = values::output(&["npy", "csv", "nc"]))]
     sd: Option<PathBuf>,
     /// Simulated errors for --sd, which is exact for a surface with at most this many cells to predict
     /// [default: 200]
@@ -57,7 +57,7 @@ impl Arguments {
         let prediction = predict.run(&model, x.view()).about(self.x.display())?;
         let seconds = start.elapsed().as_secs_f64();
 
-        let frame = Frame::like(&data, &model);
+        let frame = Frame::like(&data, &model).measuring(&data);
         let deviations = prediction.sd.iter().map(|deviations| ("sd", deviations));
         let columns: Vec<_> =
             [("value", &prediction.surfaces)].into_iter().chain(deviations).collect();

@@ -19,7 +19,7 @@ use crate::{
 #[command(group(clap::ArgGroup::new("noise").args(["bandwidth", "weights"])))]
 pub struct Arguments {
     /// Where to write the N x K1 x K2 array
-    #[arg(short, long, value_name = "X.npy", value_parser = values::output(&["npy", "csv"]))]
+    #[arg(short, long, value_name = "X.npy", value_parser = values::output(&["npy", "csv", "nc"]))]
     output: PathBuf,
     /// The number of surfaces
     #[arg(short = 'n', long, value_name = "N", value_parser = values::count)]

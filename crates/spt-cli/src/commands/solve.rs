@@ -19,7 +19,7 @@ pub struct Arguments {
     /// One right-hand side or a stack
     y: PathBuf,
     /// Where to write the solution, which has the input's shape
-    #[arg(short, long, value_name = "X.npy", value_parser = values::output(&["npy", "csv"]))]
+    #[arg(short, long, value_name = "X.npy", value_parser = values::output(&["npy", "csv", "nc"]))]
     output: PathBuf,
     /// Added to the covariance's diagonal, in the data's units squared
     #[arg(long, value_name = "R", default_value_t = 0.0, value_parser = values::nonnegative)]

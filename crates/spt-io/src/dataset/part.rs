@@ -6,7 +6,7 @@ use crate::{
     align::Places,
     error::{Error, Problem},
     formats,
-    npy_header::Header,
+    npy_header::DiskArray,
     selection::Selection,
     stack::{Stack, Values},
 };
@@ -26,7 +26,7 @@ pub(super) struct Reader<'a> {
 
 enum Origin<'a> {
     Memory(Cow<'a, [f64]>),
-    Disk(File, &'a Header),
+    Disk(File, &'a DiskArray),
 }
 
 impl Part {
@@ -34,7 +34,9 @@ impl Part {
         if let Some(labels) = self.stack.axes[0].labels() {
             return labels.to_vec();
         }
-        let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        let is_packed = self.path.extension().is_some_and(|own| own.eq_ignore_ascii_case("gz"));
+        let name = if is_packed { self.path.with_extension("") } else { self.path.clone() };
+        let stem = name.file_stem().unwrap_or_default().to_string_lossy();
         match self.stack.count {
             1 => vec![stem.into()],
             count => (0..count).map(|n| format!("{stem}[{n}]")).collect(),
@@ -44,8 +46,8 @@ impl Part {
     pub fn reader<'a>(&'a self, selection: &'a Selection) -> Result<Reader<'a>, Error> {
         let origin = match &self.stack.values {
             Values::Held(values) => Ok(Origin::Memory(values.into())),
-            Values::OnDisk(layout) => {
-                File::open(&self.path).map(|file| Origin::Disk(file, layout)).map_err(Problem::from)
+            Values::OnDisk(array) => {
+                File::open(&self.path).map(|file| Origin::Disk(file, array)).map_err(Problem::from)
             }
             Values::Dropped => {
                 formats::load(&self.path, selection).and_then(|mut again| match again.pop() {
@@ -105,6 +107,12 @@ impl Reader<'_> {
     /// Fills `out` with the surfaces from `first` on.
     pub fn read(&mut self, first: usize, out: &mut [f64]) -> Result<(), Error> {
         self.read_stored(first, out)?;
+        for mark in self.selection.numeric_gaps() {
+            // A file of single precision holds the mark rounded.
+            let rounded = f64::from(mark as f32);
+            let is_marked = |value: f64| value == mark || value == rounded;
+            out.iter_mut().filter(|value| is_marked(**value)).for_each(|value| *value = f64::NAN);
+        }
         let Selection { log, positive, nonpositive_as_gaps, .. } = *self.selection;
         if nonpositive_as_gaps {
             out.iter_mut().filter(|value| **value <= 0.0).for_each(|value| *value = f64::NAN);
@@ -136,22 +144,23 @@ impl Reader<'_> {
         let part = self.part;
         let cells = part.stack.grid.cells();
         if part.is_whole() {
-            return self.copy(first * cells, out);
+            return self.copy(first, out);
         }
         let mut own = vec![0.0; cells];
         for (n, out) in (first..).zip(out.chunks_mut(part.rows.len() * part.columns.len())) {
-            self.copy(n * cells, &mut own)?;
+            self.copy(n, &mut own)?;
             part.place(&own, out);
         }
         Ok(())
     }
 
-    fn copy(&mut self, start: usize, out: &mut [f64]) -> Result<(), Error> {
+    fn copy(&mut self, first: usize, out: &mut [f64]) -> Result<(), Error> {
+        let cells = self.part.stack.grid.cells();
         match &mut self.origin {
-            Origin::Memory(values) => out.copy_from_slice(&values[start..][..out.len()]),
-            Origin::Disk(file, layout) => {
-                layout.read_at(file, start, out).map_err(|problem| problem.at(&self.part.path))?
-            }
+            Origin::Memory(values) => out.copy_from_slice(&values[first * cells..][..out.len()]),
+            Origin::Disk(file, array) => array
+                .read(file, first, cells, out)
+                .map_err(|problem| problem.at(&self.part.path))?,
         }
         Ok(())
     }

@@ -41,6 +41,16 @@ fn sniff(text: &str) -> u8 {
     DELIMITERS.into_iter().find(fits).unwrap_or(b',')
 }
 
+fn name(delimiter: u8) -> &'static str {
+    match delimiter {
+        b'\t' => "tabs",
+        b';' => "semicolons",
+        b'|' => "bars",
+        b' ' => "spaces",
+        _ => "commas",
+    }
+}
+
 pub(super) fn parse(text: &str, selection: &Selection) -> Result<Stack, Problem> {
     // Excel's hint counts as a title.
     let hinted = text
@@ -50,6 +60,7 @@ pub(super) fn parse(text: &str, selection: &Selection) -> Result<Stack, Problem>
     let delimiter = hinted.unwrap_or_else(|| sniff(text));
     let mut cells = Cells::default();
     cells.delimiter = Some(delimiter);
+    cells.notes.push(format!("{} between fields", name(delimiter)));
     let (mut reader, mut record) = (reader(text, delimiter), csv::StringRecord::new());
     while reader.read_record(&mut record).map_err(|cause| Problem::malformed("CSV", cause))? {
         // A record's position is that of the blank lines before it.

@@ -1,78 +1,93 @@
-//! The text files of the Human Mortality Database: a title, then columns `Year Age ...` set with spaces.
+//! The text files of the Human Mortality and Fertility Databases: a title, then columns
+//! `Year Age ...` set with spaces.
 
 use std::collections::HashSet;
 
-use crate::{error::Problem, long_table::LongTable, selection::Selection, stack::Stack};
+use crate::{
+    error::Problem,
+    selection::Selection,
+    stack::Stack,
+    table::{self, Cells},
+};
 
-/// The header's index among the lines, and its words.
-fn header(text: &str) -> Option<(usize, Vec<&str>)> {
-    let lines = text.lines().take(20).enumerate().filter(|(_, line)| !line.contains([',', ';']));
-    let is_header = |words: &[&str]| match words {
-        [year, age, rest @ ..] => {
-            let by_sex = rest.len() == 3
-                && rest
-                    .iter()
-                    .zip(["female", "male", "total"])
-                    .all(|(word, name)| word.eq_ignore_ascii_case(name));
-            year.eq_ignore_ascii_case("year")
-                && age.eq_ignore_ascii_case("age")
-                && (by_sex || rest.first() == Some(&"mx"))
-        }
-        _ => false,
-    };
-    lines
-        .map(|(k, line)| (k, line.split_whitespace().collect::<Vec<_>>()))
-        .find(|(_, words)| is_header(words))
+const PLACES: [&str; 3] = ["code", "popname", "country"];
+const PERIODS: [&str; 2] = ["year", "cohort"];
+
+pub(super) struct Heading<'a> {
+    /// The header's index among the lines.
+    index: usize,
+    /// The column of the years.
+    period: usize,
+    /// How many columns hold keys.
+    keys: usize,
+    title: &'a str,
 }
 
-pub(super) fn is_recognised(text: &str) -> bool {
-    header(text).is_some()
+fn is_among(word: &str, names: &[&str]) -> bool {
+    names.iter().any(|name| name.eq_ignore_ascii_case(word))
 }
 
-pub(super) fn parse(text: &str, selection: &Selection) -> Result<Stack, Problem> {
-    if selection.axes.is_some() {
-        return Err(Problem::Inapplicable {
-            flag: "--axes",
-            what: "a Human Mortality Database file, whose rows are years and columns ages",
-        });
+impl<'a> Heading<'a> {
+    pub fn find(text: &'a str) -> Option<Self> {
+        let lines: Vec<&str> = text.lines().take(20).collect();
+        (0..lines.len()).filter(|&k| !lines[k].contains([',', ';'])).find_map(|index| {
+            let words: Vec<&str> = lines[index].split_whitespace().collect();
+            let period = usize::from(is_among(words.first()?, &PLACES));
+            let [year, age, rest @ ..] = &words[period..] else { return None };
+            let is_by_sex = rest.join(" ").eq_ignore_ascii_case("female male total");
+            let is_dated = lines[..index].iter().any(|line| line.contains("Last modified"));
+            let is_theirs =
+                is_by_sex || *rest.first()? == "mx" || is_dated && !lines[index].contains('\t');
+            // Lexis triangles have a year, an age and a cohort.
+            let keys = period + 2 + usize::from(is_among(rest.first()?, &PERIODS));
+            let title = lines[..index].iter().find(|line| !line.trim().is_empty());
+            (is_theirs && is_among(year, &PERIODS) && is_among(age, &["age", "ardy"]))
+                .then(|| Self { index, period, keys, title: title.unwrap_or(&"") })
+        })
     }
-    let (start, names) = header(text).ok_or(Problem::Empty { what: "the file" })?;
-    let wanted = selection.variable.as_deref().unwrap_or("Total");
-    let column =
-        (2..names.len()).find(|&k| names[k].eq_ignore_ascii_case(wanted)).ok_or_else(|| {
-            Problem::Choose {
-                question: format!("the file has no column `{wanted}`"),
-                choices: names[2..].iter().map(|name| format!("`{name}`")).collect(),
-                flag: "--variable NAME".into(),
-            }
-        })?;
 
-    let lines =
-        || (1..).zip(text.lines()).skip(start + 1).filter(|(_, line)| !line.trim().is_empty());
+    /// `Death rates` in `Chile, Death rates (period 1x1), Last modified: ...`.
+    fn subject(&self) -> Option<String> {
+        let (_, after_place) = self.title.split("Last modified").next()?.split_once(',')?;
+        let (before, details) = after_place.split_once('(')?;
+        let subject = before.rsplit(',').next()?.trim();
+        Some(if details.starts_with("cohort") {
+            format!("{subject} by cohort")
+        } else {
+            subject.into()
+        })
+    }
+}
+
+pub(super) fn parse(
+    text: &str,
+    heading: &Heading<'_>,
+    selection: &Selection,
+) -> Result<Stack, Problem> {
+    let lines = || (1..).zip(text.lines()).skip(heading.index);
     // Where borders changed, "1959-" is the old territory and "1959+" the new one, which the year is of.
-    let changed: HashSet<&str> =
-        lines().filter_map(|(_, line)| line.split_whitespace().next()?.strip_suffix('+')).collect();
-    let mut table = LongTable::default();
-    for (line, content) in lines() {
-        let words: Vec<&str> = content.split_whitespace().collect();
-        let refuse = |fault| Problem::Line { line, fault };
-        if words.len() != names.len() {
-            return Err(refuse(format!(
-                "it has {} fields where the header has {}; the file may be cut off",
-                words.len(),
-                names.len()
-            )));
-        }
-        if words[0].strip_suffix('-').is_some_and(|year| changed.contains(year)) {
+    fn place_and_year(line: &str, period: usize) -> Option<(&str, &str)> {
+        let mut words = line.split_whitespace();
+        let place = if period > 0 { words.next()? } else { "" };
+        Some((place, words.next()?))
+    }
+    let marked = |line, mark: char| {
+        let (place, year) = place_and_year(line, heading.period)?;
+        Some((place, year.strip_suffix(mark)?))
+    };
+    let changed: HashSet<_> = lines().filter_map(|(_, line)| marked(line, '+')).collect();
+    let mut cells = Cells::default();
+    cells.delimiter = Some(b' ');
+    for (number, line) in lines() {
+        if marked(line, '-').is_some_and(|year| changed.contains(&year)) {
             continue;
         }
-        let value = match words[column] {
-            "." | "NA" => f64::NAN,
-            word => word
-                .parse()
-                .map_err(|_| refuse(format!("`{word}` is not a number, nor `.` for a gap")))?,
-        };
-        table.push(["", words[0].trim_end_matches(['+', '-']), words[1]], value, line);
+        let words = line.split_whitespace().enumerate().map(|(column, word)| {
+            if column == heading.period { word.trim_end_matches(['+', '-']) } else { word }
+        });
+        cells.push(number, words);
     }
-    table.finish([None, Some("Year".into()), Some("Age".into())])
+    let mut stack = table::read_known(&cells, heading.keys, "Total", selection)?;
+    stack.account.quantity.subject = heading.subject();
+    Ok(stack)
 }

@@ -9,29 +9,36 @@ use std::{
 use npyz::WriterBuilder;
 
 use crate::{
-    array::Arrangement,
     error::{Error, Problem},
-    npy_header::Header,
+    keyed::{self, Keyed, Order},
+    npy_header::{DiskArray, Header},
     output::write_whole,
     selection::Selection,
     stack::{Stack, Values},
 };
 
-pub(super) fn load(path: &Path, selection: &Selection) -> Result<Stack, Problem> {
+pub(super) fn order(header: &Header) -> Order {
+    if header.fortran { Order::Fortran } else { Order::C }
+}
+
+/// The values stay in the file where each surface is in one piece.
+pub(super) fn load(file: &mut File, selection: &Selection) -> Result<Stack, Problem> {
     if selection.variable.is_some() {
         return Err(Problem::Inapplicable {
             flag: "--variable",
             what: "an .npy file, which holds one array",
         });
     }
-    let mut file = File::open(path)?;
     let size = file.metadata()?.len();
-    let layout = Header::read(&mut file, size)?;
-    let arrangement = Arrangement::new(&layout.shape, layout.fortran, &[], 3, selection)?;
-    if arrangement.is_direct() {
-        return Ok(arrangement.stack(Values::OnDisk(layout)));
-    }
-    Ok(arrangement.arrange(layout.read_all(&mut file)?))
+    let header = Header::read(file, size)?;
+    let arrangement = keyed::arrange(Keyed::unlabelled(&header.shape)?, selection)?;
+    let Some(starts) = arrangement.surface_starts(order(&header)) else {
+        return arrangement.fill(header.read_all(file)?, order(&header));
+    };
+    let cells = arrangement.stack.grid.cells();
+    let is_consecutive = starts.iter().enumerate().all(|(n, &start)| start == n * cells);
+    let array = DiskArray { header, starts: (!is_consecutive).then_some(starts), copy: None };
+    Ok(Stack { values: Values::OnDisk(array), ..arrangement.stack })
 }
 
 /// Writes `values` as a float64 array of this `shape`, in C order.

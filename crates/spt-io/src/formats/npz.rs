@@ -4,9 +4,16 @@ use std::io::{self, BufWriter, Cursor, Read, Seek, Write};
 
 use zip::{CompressionMethod, ZipArchive, ZipWriter, write::SimpleFileOptions};
 
-use super::npy::encode_npy;
+use super::{
+    choice::{self, Candidate},
+    npy::{self, encode_npy},
+};
 use crate::{
-    array::Arrangement, error::Problem, npy_header::Header, selection::Selection, stack::Stack,
+    error::Problem,
+    keyed::{self, Keyed},
+    npy_header::{Header, stated_shape},
+    selection::Selection,
+    stack::Stack,
 };
 
 /// The member that marks an archive as a model file.
@@ -87,6 +94,12 @@ pub(super) fn load(
         .flatten()
         .filter_map(|name| Some(name.strip_suffix(".npy")?.into()))
         .collect();
+    if archive.has("content.xml") || archive.has("xl/workbook.bin") {
+        return Err(Problem::Unsupported {
+            what: "an OpenDocument or binary Excel workbook".into(),
+            remedy: "save it as .xlsx or CSV",
+        });
+    }
     if names.is_empty() {
         return Err(Problem::Unsupported {
             what: "a zip archive without NumPy arrays".into(),
@@ -99,32 +112,21 @@ pub(super) fn load(
             remedy: "check the order of the arguments",
         });
     }
-    let shape = |name: &String| {
-        let mut member = archive.zip.by_name(&format!("{name}.npy")).ok()?;
-        let size = member.size();
-        Some(Header::read(&mut member, size).ok()?.shape)
+    let candidate = |name: &String| {
+        let member = format!("{name}.npy");
+        let stated = archive.zip.by_name(&member).ok().and_then(|mut own| stated_shape(&mut own));
+        let shape = stated.unwrap_or_default();
+        let header = archive.zip.by_name(&member).map_err(damaged).and_then(|mut own| {
+            let size = own.size();
+            Header::read(&mut own, size)
+        });
+        Candidate { name: name.clone(), rank: shape.len(), shape, fault: header.err() }
     };
-    let shapes: Vec<Vec<usize>> = names.iter().map(shape).map(Option::unwrap_or_default).collect();
-    let highest = shapes.iter().map(Vec::len).max();
-    let wanted = |&k: &usize| {
-        selection
-            .variable
-            .as_ref()
-            .map_or(Some(shapes[k].len()) == highest, |name| *name == names[k])
-    };
-    let [chosen] = (0..names.len()).filter(wanted).collect::<Vec<_>>()[..] else {
-        let question = selection
-            .variable
-            .as_ref()
-            .map_or("which array to read is not obvious".into(), |name| {
-                format!("the file has no array `{name}`")
-            });
-        let choices =
-            names.iter().zip(&shapes).map(|(name, shape)| format!("`{name}` {shape:?}")).collect();
-        return Err(Problem::Choose { question, choices, flag: "--variable NAME".into() });
-    };
-    let (header, values) = archive.array(&names[chosen])?;
-    Ok(Arrangement::new(&header.shape, header.fortran, &[], 3, selection)?.arrange(values))
+    let chosen = choice::array(names.iter().map(candidate).collect(), selection)?;
+    let (header, values) = archive.array(&names[chosen.index])?;
+    let mut keyed = Keyed::unlabelled(&header.shape)?;
+    keyed.account = chosen.account;
+    keyed::arrange(keyed, selection)?.fill(values, npy::order(&header))
 }
 
 /// The bytes of an `.npz` file of float64 `arrays`, with other named `members` beside them.

@@ -1,6 +1,6 @@
 //! From bytes to text.
 
-use std::{fs, path::Path};
+use std::{fs::File, io::Read};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -10,16 +10,17 @@ use crate::{error::Problem, selection::Selection};
 
 /// The text, and its encoding if that had to be guessed.
 pub(super) fn read(
-    path: &Path,
+    mut file: File,
     selection: &Selection,
 ) -> Result<(String, Option<&'static Encoding>), Problem> {
     // Parsing holds about a dozen bytes for each one read.
     spt_linalg::ensure_memory(
-        1.5 * fs::metadata(path)?.len() as f64,
+        1.5 * file.metadata()?.len() as f64,
         "parsing this text",
         "split it into files by surface, or save it as .npy",
     )?;
-    let bytes = fs::read(path)?;
+    let mut bytes = Vec::new();
+    file.read_to_end(&mut bytes)?;
     let unknown = |label: &String| Problem::Unsupported {
         what: format!("an unknown encoding, `{label}`"),
         remedy: "name one such as utf-8 or windows-1252",
@@ -44,7 +45,7 @@ pub(super) fn read(
     if text.contains(|c: char| c < '\t') {
         return Err(Problem::Unsupported {
             what: "not in a format that spt reads".into(),
-            remedy: "save it as .npy, .npz, NetCDF, .xlsx or CSV in UTF-8",
+            remedy: "save it as .npy, .npz, NetCDF, .mat, .xlsx or CSV in UTF-8",
         });
     }
     if damaged {
@@ -55,7 +56,7 @@ pub(super) fn read(
             what: "a web page or other markup, not data".into(),
             remedy: "a download that needs a login often gives one, so sign in and download the file again",
         }),
-        [b'{', ..] => Err(Problem::Unsupported {
+        [b'{', ..] | [b'[', b'{' | b'[' | b'\n' | b'\r', ..] => Err(Problem::Unsupported {
             what: "JSON".into(),
             remedy: "save the data as CSV or .npy",
         }),

@@ -1,210 +1,173 @@
-//! Tables with a surface, a row, a column and a value on each line.
-
-use std::collections::HashSet;
+//! Tables with some keys and a value on each line.
 
 use super::{
-    cells::{Body, Row},
-    matrix,
-    numbers::{Numbers, is_gap, is_number},
-    respelled,
+    body::Body,
+    cells::{Cells, Row},
+    columns::{self, Column},
+    numbers::is_number,
+    plan::Plan,
 };
-use crate::{error::Problem, labels, long_table::LongTable, selection::Selection, stack::Stack};
+use crate::{
+    error::Problem,
+    keyed::{self, Key, Roles},
+    quantity::Quantity,
+    selection::Selection,
+    stack::Stack,
+    syntax::shell_line,
+};
 
-/// What R and pandas call a column of row numbers.
-const ROW_NAMES: [&str; 7] = ["", "X", "...1", "Unnamed: 0", "index", "id", "#"];
+/// How many columns are tried as the values, at the cost of a sort each.
+const MOST_TRIED: usize = 8;
 
-struct Column<'a> {
-    index: usize,
-    name: String,
-    distinct: HashSet<&'a str>,
-    /// Whether most fields are numbers or gaps: a stray word is an error later, with its line.
-    numeric: bool,
-}
-
-fn has_header(body: &Body<'_>) -> bool {
+pub(super) fn has_header(body: &Body<'_>) -> bool {
     !body.header().iter().any(|name| is_number(name))
 }
 
-fn columns<'a>(body: &Body<'a>, rows: &[Row<'a>]) -> Vec<Column<'a>> {
-    let names = body.header();
-    let column = |index: usize| {
-        let distinct: HashSet<&str> = rows.iter().map(|row| row.get(index)).collect();
-        let numbers =
-            distinct.iter().take(1000).filter(|field| is_gap(field) || is_number(field)).count();
-        let name = if has_header(body) { names[index].into() } else { index.to_string() };
-        Column { index, name, numeric: 2 * numbers > distinct.len().min(1000), distinct }
-    };
-    let data = usize::from(has_row_names(body, rows))..body.width;
-    data.map(column).filter(|column| column.distinct != HashSet::from([""])).collect()
-}
-
-/// Whether the first column only tells the lines apart.
-pub(super) fn has_row_names(body: &Body<'_>, rows: &[Row<'_>]) -> bool {
-    let counts_from = |first: usize| {
-        rows.iter().zip(first..).all(|(row, number)| row.get(0).parse() == Ok(number))
-    };
-    let distinct = || rows.iter().map(|row| row.get(0)).collect::<HashSet<_>>().len() == rows.len();
-    ROW_NAMES.contains(&body.header()[0]) && distinct()
-        || rows.len() > 3 && (counts_from(0) || counts_from(1))
-}
-
-impl Column<'_> {
-    /// A key repeats, since each of its labels meets several of the other keys'.
-    fn is_key(&self, rows: usize) -> bool {
-        2 * self.distinct.len() <= rows
+/// Without row names and blank columns, unless they are `named`.
+fn columns(body: &Body<'_>, rows: &[Row<'_>], titles: &[&str], named: &[usize]) -> Vec<Column> {
+    let first = usize::from(columns::has_row_names(body, rows) && !named.contains(&0));
+    let all = (first..body.width).map(|index| Column::new(body, rows, index, titles[index]));
+    let mut all: Vec<Column> = all.filter(|column| !column.is_blank()).collect();
+    // `5 %` is a value only where no plain number could be, since it may as well be a label.
+    if !all.iter().any(|column| column.numeric && !column.key.repeats()) {
+        let last = all.last().map(|column| column.index);
+        for column in all.iter_mut().filter(|own| !own.key.repeats() || Some(own.index) == last) {
+            column.numeric |= column.has_amounts(body);
+        }
     }
-
-    fn is_ordered(&self) -> bool {
-        let labels: Vec<String> = self.distinct.iter().map(|label| label.to_string()).collect();
-        labels::respelled(&labels, true).map_or(true, |labels| labels::positions(&labels).is_some())
-    }
+    all
 }
 
 pub(super) fn is_recognised(body: &Body<'_>) -> bool {
-    if !has_header(body) || matrix::are_column_labels(&body.header()[1..]) {
+    let header = body.header();
+    if !has_header(body) || columns::are_column_labels(&header[1..]) {
         return false;
     }
-    let (rows, columns) = (body.rows.len() - 1, columns(body, &body.rows[1..]));
-    columns.iter().filter(|column| column.is_key(rows)).count() >= 2
+    let columns = columns(body, &body.rows[1..], &header, &[]);
+    columns.iter().filter(|column| column.key.repeats()).count() >= 2
         || columns.iter().any(|column| column.index > 0 && !column.numeric)
 }
 
-pub(super) fn read(body: &Body<'_>, selection: &Selection) -> Result<Stack, Problem> {
-    let rows = &body.rows[usize::from(has_header(body))..];
+pub(super) fn plan<'a>(body: &Body<'a>, selection: &Selection) -> Result<Plan<'a>, Problem> {
+    let numbers: Vec<String> = (0..body.width).map(|index| index.to_string()).collect();
+    let (titles, rows) = match has_header(body) {
+        true => (body.header(), &body.rows[1..]),
+        false => (numbers.iter().map(String::as_str).collect(), &body.rows[..]),
+    };
     if rows.is_empty() {
         return Err(Problem::Empty { what: "the table" });
     }
     body.ensure_even(rows)?;
-    let columns = columns(body, rows);
-    let (keys, value) = choose(&columns, rows.len(), selection)?;
-    let numbers = Numbers::detect(
-        rows.iter().map(|row| (row.line, row.get(value.index))),
-        selection.decimal,
-        body.delimiter,
-    )?;
-
-    let mut table = LongTable::default();
-    for row in rows {
-        let key = keys.map(|column| column.map_or("", |column| row.get(column.index)));
-        // NA may be a surface's name, as it is Namibia's code.
-        let lacking = (0..3).find_map(|axis| {
-            keys[axis].filter(|_| key[axis].is_empty() || axis > 0 && is_gap(key[axis]))
+    let named = columns::named_columns(selection, &titles);
+    let mut columns = columns(body, rows, &titles, &named);
+    let value = columns.remove(value_among(&columns, &named, selection)?);
+    if named.contains(&value.index) {
+        return Err(Problem::Advised {
+            what: format!("`{}` is named both as a key and as the values", value.key.title()),
+            remedy: "give --axes and --variable different columns".into(),
         });
-        if let Some(column) = lacking {
-            return Err(Problem::Line {
-                line: row.line,
-                fault: format!("it has no {}; fill that in, or remove the line", column.name),
-            });
-        }
-        table.push(key, numbers.parse(row.line, row.get(value.index))?, row.line);
     }
-    table.respell(|axis, labels| respelled(labels, axis > 0))?;
-    let mut stack = table.finish(keys.map(|column| column.map(|column| column.name.clone())))?;
-    if let [Some(surface), Some(row), Some(column)] = keys
-        && selection.axes.is_none()
-        && surface.is_ordered()
-    {
-        stack.warnings.push(format!(
-            "The columns were taken in their order, as if by --axes {},{},{}.",
-            surface.name, row.name, column.name
-        ));
+    let has_rival = columns.iter().any(|column| column.numeric);
+    let keys = columns.into_iter().map(|Column { mut key, numeric, .. }| {
+        key.auxiliary = numeric && !key.repeats();
+        key
+    });
+    let mut plan = Plan::new(rows, vec![value.index], keys.collect(), Roles::Guessed);
+    if has_header(body) {
+        plan.account.quantity = Quantity::headed(titles[value.index]);
     }
-    stack
-        .warnings
-        .extend(stack.axes.iter().filter_map(|axis| labels::lookalike_warning(axis.labels()?)));
-    Ok(stack)
+    if has_rival && selection.variable.is_none() {
+        plan.settled_flags = vec!["--variable".into(), value.key.title()];
+    }
+    Ok(plan)
 }
 
-type Chosen<'c, 'a> = ([Option<&'c Column<'a>>; 3], &'c Column<'a>);
+fn ask(titles: &[impl AsRef<str>], question: String, flag: String) -> Problem {
+    let choices = titles.iter().map(|title| format!("`{}`", title.as_ref())).collect();
+    Problem::Choose { question, choices, flag }
+}
 
-fn choose<'c, 'a>(
-    columns: &'c [Column<'a>],
-    rows: usize,
+fn titled(titles: &[impl AsRef<str>], name: &str) -> Result<usize, Problem> {
+    match keyed::matching(titles, name)[..] {
+        [only] => Ok(only),
+        [] => {
+            Err(ask(titles, format!("the table has no column `{name}`"), "--variable NAME".into()))
+        }
+        _ => Err(Problem::Ambiguous {
+            what: format!("two columns are called `{name}`"),
+            remedy: "match the case of one, or rename it",
+        }),
+    }
+}
+
+fn value_among(
+    columns: &[Column],
+    named: &[usize],
     selection: &Selection,
-) -> Result<Chosen<'c, 'a>, Problem> {
-    let ask = |question: String, flag: String| Problem::Choose {
-        question,
-        choices: columns.iter().map(|column| format!("`{}`", column.name)).collect(),
-        flag,
+) -> Result<usize, Problem> {
+    let titles: Vec<String> = columns.iter().map(|column| column.key.title()).collect();
+    if let Some(name) = &selection.variable {
+        return titled(&titles, name);
+    }
+    let is_free = |k: &usize| columns[*k].numeric && !named.contains(&columns[*k].index);
+    let free: Vec<usize> = (0..columns.len()).filter(is_free).collect();
+    // Once the keys are named, a column that repeats may hold the values as well as any other.
+    let could_be = |k: &usize| match selection.axes {
+        Some(_) => columns[*k].key.size() > 1,
+        None => !columns[*k].key.repeats(),
     };
-    let find = |name: &String, flag: &str| {
-        let mut named =
-            columns.iter().filter(|column| column.name.to_lowercase() == name.to_lowercase());
-        match (named.next(), named.next()) {
-            (Some(column), None) => Ok(column),
-            (Some(_), Some(_)) => Err(Problem::Ambiguous {
-                what: format!("two columns are called `{name}`"),
-                remedy: "rename one",
-            }),
-            _ => Err(ask(format!("the table has no column `{name}`"), flag.into())),
+    let varied: Vec<usize> = free.iter().copied().filter(could_be).collect();
+    let evident = match (&free[..], &varied[..]) {
+        (&[only], _) | (_, &[only]) => Some(only),
+        (_, []) => repeating_value(columns, &free),
+        _ => None,
+    };
+    evident.ok_or_else(|| {
+        let spoken: Vec<&str> = titles.iter().map(String::as_str).collect();
+        let mut names = columns::named_keys(selection, &spoken).into_iter();
+        if let Some(name) = names.find(|name| keyed::matching(&titles, name).is_empty()) {
+            let question = format!("the table has no column `{name}`");
+            return ask(&titles, question, "--axes SURFACE,ROW,COLUMN".into());
         }
-    };
-    let named = selection
-        .axes
-        .iter()
-        .flatten()
-        .enumerate()
-        .filter(|(axis, name)| *axis > 0 || !name.is_empty());
-    let mut keys = named
-        .map(|(_, name)| find(name, "--axes SURFACE,ROW,COLUMN"))
-        .collect::<Result<Vec<_>, _>>()?;
-    let is_taken = |column: &Column<'_>, taken: &[&Column<'_>]| {
-        taken.iter().any(|key| key.index == column.index)
-    };
+        let likeliest = varied.last().or(free.last()).map_or("NAME", |&k| &titles[k]);
+        let question = "which column holds the values, as plain numbers, is not obvious";
+        ask(&titles, question.into(), shell_line(&["--variable", likeliest]))
+    })
+}
 
-    let value = match &selection.variable {
-        Some(name) => find(name, "--variable NAME")?,
-        None => {
-            let free: Vec<_> = columns
-                .iter()
-                .filter(|column| column.numeric && !is_taken(column, &keys))
-                .collect();
-            // Once the keys are named, a column that repeats may hold the values as well as any other.
-            let could_be = |column: &&Column<'_>| {
-                if keys.is_empty() { !column.is_key(rows) } else { column.distinct.len() > 1 }
-            };
-            let varied: Vec<_> = free.iter().copied().filter(could_be).collect();
-            match (&free[..], &varied[..]) {
-                ([only], _) | (_, [only]) => *only,
-                // Counts and grey levels repeat as keys do.
-                ([.., last], [])
-                    if columns.len() <= 4 && last.index == columns[columns.len() - 1].index =>
-                {
-                    *last
-                }
-                _ => {
-                    return Err(ask(
-                        "which column holds the values, as plain numbers, is not obvious".into(),
-                        format!("--variable {}", varied.last().map_or("NAME", |last| &last.name)),
-                    ));
-                }
-            }
-        }
+/// Counts and rounded values repeat as keys do, but the other columns tell the lines apart without them.
+fn repeating_value(columns: &[Column], free: &[usize]) -> Option<usize> {
+    let is_spare = |k: &usize| {
+        let others = columns.iter().filter(|other| other.index != columns[*k].index);
+        Key::tell_apart(others.map(|other| &other.key))
     };
-    if selection.axes.is_none() {
-        keys = columns.iter().filter(|column| column.index != value.index).collect();
-        if keys.len() > 3 {
-            keys.retain(|column| column.is_key(rows) && column.distinct.len() > 1);
-        }
-        // Names are the surfaces', wherever their column stands; rows and columns have an order.
-        let unordered: Vec<usize> = (0..keys.len()).filter(|&k| !keys[k].is_ordered()).collect();
-        match (keys.len(), &unordered[..]) {
-            (3, &[only]) => keys[..=only].rotate_right(1),
-            (2, _) | (3, [] | [0, ..]) => {}
-            _ => {
-                return Err(ask(
-                    "which columns are the surface, the row and the column is not obvious".into(),
-                    "--axes SURFACE,ROW,COLUMN".into(),
-                ));
-            }
-        }
-    }
-    if is_taken(value, &keys) || (1..keys.len()).any(|k| is_taken(keys[k], &keys[..k])) {
-        return Err(ask(
-            "one column is named twice".into(),
-            "--axes and --variable with different ones".into(),
-        ));
-    }
-    let from_last = |back: usize| keys.len().checked_sub(back).map(|k| keys[k]);
-    Ok(([from_last(3), from_last(2), from_last(1)], value))
+    let last = free.last().copied().filter(|last| last + 1 == columns.len());
+    let spare = || free.iter().rev().take(MOST_TRIED).copied().filter(is_spare);
+    last.filter(is_spare)
+        .or_else(|| spare().max_by_key(|&k| columns[k].key.size()))
+        .or(last.filter(|_| columns.len() <= 4))
+}
+
+/// A table with a header, whose first `keys` columns are its axes in their order. Of the others, the
+/// values are in the one that is asked for, or the only one, or the `usual` one.
+pub(crate) fn read_known(
+    cells: &Cells,
+    keys: usize,
+    usual: &str,
+    selection: &Selection,
+) -> Result<Stack, Problem> {
+    let body = Body::find(cells, &selection.gaps).ok_or(Problem::Empty { what: "the file" })?;
+    let titles = body.header();
+    let rows = &body.rows[1..];
+    body.ensure_even(rows)?;
+    let measures = titles.get(keys..).unwrap_or_default();
+    let value = keys
+        + match (&selection.variable, measures) {
+            (None, [_]) => 0,
+            (name, _) => titled(measures, name.as_deref().unwrap_or(usual))?,
+        };
+    let keys = (0..keys).map(|index| Column::new(&body, rows, index, titles[index]).key);
+    let mut plan = Plan::new(rows, vec![value], keys.collect(), Roles::InOrder { least: 3 });
+    plan.account.quantity.name = Some(titles[value].into());
+    plan.read(&body, selection)
 }

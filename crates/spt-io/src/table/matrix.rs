@@ -2,47 +2,23 @@
 
 use std::collections::HashSet;
 
-use spt_linalg::Grid;
-use spt_model::Axis;
-
 use super::{
-    cells::Body,
-    numbers::{Numbers, is_gap, is_number},
-    respelled,
+    body::Body,
+    columns::{are_column_labels, numbered, split_corner},
+    numbers::{is_gap, is_number, split_unit},
+    plan::Plan,
 };
 use crate::{
     error::Problem,
-    labels,
+    keyed::{Key, Roles},
+    labels::{self, scale::position},
     selection::{Layout, Selection},
-    stack::{Stack, Values},
 };
 
 const WHICH_LAYOUT: &str = "add --layout plain, labelled, row-labels or column-labels";
 
 fn is_text(field: &str) -> bool {
     !is_gap(field) && !is_number(field)
-}
-
-/// What follows a prefix of letters that all names share, as in R's `X60, X61`.
-fn numbered<'a>(names: &[&'a str]) -> Option<(&'a str, Vec<&'a str>)> {
-    let first = names.first()?;
-    let prefix = &first[..first.find(|c: char| c.is_ascii_digit()).filter(|&at| at > 0)?];
-    let rests = names
-        .iter()
-        .map(|name| name.strip_prefix(prefix).filter(|rest| labels::position(rest).is_some()));
-    prefix
-        .starts_with(char::is_alphabetic)
-        .then(|| Some((prefix, rests.collect::<Option<_>>()?)))
-        .flatten()
-}
-
-pub(super) fn without_prefix<'a>(names: &[&'a str]) -> Vec<&'a str> {
-    numbered(names).map_or_else(|| names.to_vec(), |(_, numbers)| numbers)
-}
-
-/// Whether names stand for places on an axis, and not for variables.
-pub(super) fn are_column_labels(names: &[&str]) -> bool {
-    names.len() > 1 && (labels::positions(names).is_some() || numbered(names).is_some())
 }
 
 /// Whether numbers look like an axis and not like measurements: in order, and whole or evenly spaced.
@@ -67,9 +43,17 @@ fn is_whole(fields: &[&str]) -> bool {
 }
 
 /// Whether the first row, and whether the first column, hold labels.
-fn edges(body: &Body<'_>, layout: Layout) -> Result<(bool, bool), Problem> {
-    let (top, left) =
-        (body.header(), body.rows[1..].iter().map(|row| row.get(0)).collect::<Vec<_>>());
+fn edges<'a>(body: &Body<'a>, layout: Layout) -> Result<(bool, bool), Problem> {
+    // A value on an edge may be the user's mark of a gap, or have the unit of the last value.
+    let last = body.rows.iter().flat_map(|row| row.fields()).filter(|own| !body.is_gap(own)).last();
+    let unit = split_unit(last.unwrap_or_default()).1;
+    let plain = |field: &'a str| match split_unit(field) {
+        _ if !field.is_empty() && body.is_gap(field) => "NA",
+        (number, own) if own == unit => number,
+        _ => field,
+    };
+    let top: Vec<&str> = body.header().into_iter().map(plain).collect();
+    let left: Vec<&str> = body.rows[1..].iter().map(|row| plain(row.get(0))).collect();
     let (corner, rest) = (top[0], &top[1..]);
     let texts =
         |fields: &[&str]| 2 * fields.iter().filter(|field| is_text(field)).count() > fields.len();
@@ -105,7 +89,7 @@ fn edges(body: &Body<'_>, layout: Layout) -> Result<(bool, bool), Problem> {
         _ if is_text(corner)
             && texts(&left)
             && !texts(rest)
-            && labels::position(corner).is_some() == labels::position(left[0]).is_some() =>
+            && position(corner).is_some() == position(left[0]).is_some() =>
         {
             if labelling(rest) || is_whole(rest) {
                 return doubt("the first row");
@@ -139,50 +123,43 @@ fn edges(body: &Body<'_>, layout: Layout) -> Result<(bool, bool), Problem> {
     })
 }
 
-/// The labels in their one spelling, and the order to take them in.
-fn axis(
+/// The key of one edge, and the order to take its rows or columns in.
+fn edge(
     name: Option<&str>,
+    dimension: usize,
     fields: Option<Vec<&str>>,
     size: usize,
-) -> Result<(Axis, Vec<usize>), Problem> {
+) -> Result<(Key, Vec<usize>), Problem> {
     let fields = match fields.as_deref().and_then(numbered) {
         // R's names for columns that had none.
         Some(("V", _)) => None,
         Some((_, numbers)) => Some(numbers),
         None => fields,
     };
-    let labels = fields
-        .map(|fields| respelled(&fields.into_iter().map(String::from).collect::<Vec<_>>(), true))
-        .transpose()?;
-    let shuffled = labels.as_ref().filter(|labels| {
-        labels::positions(labels).is_some_and(|positions| !labels::is_monotone(&positions))
-    });
-    let order = shuffled.map_or_else(|| (0..size).collect(), |labels| labels::order(labels));
+    let fields = fields.map(|fields| fields.into_iter().map(String::from).collect::<Vec<_>>());
+    let labels = fields.as_deref().map(labels::respelled).transpose()?;
+    let order = labels.as_deref().map_or_else(|| (0..size).collect(), labels::order_if_shuffled);
     let labels = labels.map(|labels| order.iter().map(|&k| labels[k].clone()).collect());
-    Ok((Axis::new(name.filter(|name| !name.is_empty()).map(String::from), labels), order))
+    let name = name.filter(|name| !name.is_empty()).map(String::from);
+    Ok((Key::stored(name, dimension, size, labels), order))
 }
 
-pub(super) fn read(body: &Body<'_>, selection: &Selection) -> Result<Stack, Problem> {
-    if selection.axes.is_some() || selection.variable.is_some() {
+pub(super) fn plan<'a>(body: &Body<'a>, selection: &Selection) -> Result<Plan<'a>, Problem> {
+    if selection.variable.is_some() {
         return Err(Problem::Inapplicable {
-            flag: "--axes or --variable",
+            flag: "--variable",
             what: "a table that is one matrix",
         });
     }
     let (top, left) = edges(body, selection.layout)?;
-    let (rows, first, header) = (&body.rows[usize::from(top)..], usize::from(left), body.header());
+    let rows = &body.rows[usize::from(top)..];
+    let first = usize::from(left);
+    let header = body.header();
     body.ensure_even(rows)?;
     if let Some(line) = body.empty_line.filter(|_| !left) {
         let what = format!("the empty line {line} could be a row of gaps or mere spacing");
         return Err(Problem::Ambiguous { what, remedy: "write NA in its cells, or remove it" });
     }
-    let grid = Grid::new(rows.len(), body.width - first)
-        .map_err(|_| Problem::Empty { what: "the table" })?;
-    spt_linalg::ensure_memory(
-        grid.cells() as f64,
-        "this table",
-        "remove any stray cells far from the data",
-    )?;
     let unnamed = rows
         .iter()
         .find(|row| left && row.get(0).is_empty())
@@ -194,28 +171,26 @@ pub(super) fn read(body: &Body<'_>, selection: &Selection) -> Result<Stack, Prob
         });
     }
 
-    // A corner such as Year\Age names both axes.
-    let corner = Some(header[0]).filter(|_| top && left);
-    let (row_name, column_name) = corner
-        .and_then(|corner| corner.split_once('\\'))
-        .map_or((corner, None), |(rows, columns)| (Some(rows.trim()), Some(columns.trim())));
-    let (row_axis, row_order) =
-        axis(row_name, left.then(|| rows.iter().map(|row| row.get(0)).collect()), grid.rows())?;
-    let (column_axis, column_order) =
-        axis(column_name, top.then(|| header[first..].to_vec()), grid.columns())?;
-    let fields = row_order
-        .iter()
-        .flat_map(|&i| column_order.iter().map(move |&j| (rows[i].line, rows[i].get(first + j))));
-    let numbers = Numbers::detect(fields.clone(), selection.decimal, body.delimiter)?;
-    let values =
-        fields.map(|(line, field)| numbers.parse(line, field)).collect::<Result<_, _>>()?;
-    let mut stack =
-        Stack::new(grid, None, [Axis::default(), row_axis, column_axis], Values::Held(values));
+    let (row_name, column_name) = (top && left).then(|| split_corner(header[0])).unzip();
+    let row_labels = left.then(|| rows.iter().map(|row| row.get(0)).collect());
+    let column_labels = top.then(|| header[first..].to_vec());
+    let (row_key, row_order) = edge(row_name, 0, row_labels, rows.len())?;
+    let (column_key, column_order) =
+        edge(column_name.flatten(), 1, column_labels, body.width - first)?;
+    let mut warnings = Vec::from_iter(
+        [&row_key, &column_key]
+            .into_iter()
+            .filter_map(|key| labels::warnings::lookalike_warning(key.labels())),
+    );
     if !top && body.has_margins {
-        stack.warnings.push(
+        warnings.push(
             "Empty rows or columns at the edge were left out. If they are gaps, write NA in them."
                 .into(),
         );
     }
-    Ok(stack)
+    let rows: Vec<_> = row_order.iter().map(|&i| rows[i]).collect();
+    let values = column_order.iter().map(|j| first + j).collect();
+    let mut plan = Plan::new(&rows, values, vec![row_key, column_key], Roles::InOrder { least: 2 });
+    plan.account.warnings = warnings;
+    Ok(plan)
 }

@@ -1,65 +1,173 @@
-//! Tables with the columns' labels in the header, and on each line a surface, a row and its values.
+//! Tables with one key in the header, and on each line the other keys and their values.
+
+use std::{collections::HashSet, ops::Range};
 
 use super::{
-    cells::Body,
-    long::has_row_names,
-    matrix::{are_column_labels, without_prefix},
-    numbers::Numbers,
-    respelled,
+    body::Body,
+    cells::Row,
+    columns::{self, Column, are_column_labels},
+    long::has_header,
+    numbers::{is_gap, is_number},
+    plan::Plan,
 };
-use crate::{error::Problem, long_table::LongTable, selection::Selection, stack::Stack};
+use crate::{
+    keyed::{self, HEADER, Key, Roles},
+    labels::{self, scale::is_summary},
+    selection::Selection,
+};
 
-/// How many columns stand before the labels, if they are more than a matrix has.
-pub(super) fn leading_columns(body: &Body<'_>) -> Option<usize> {
+/// How many columns may stand before the labels, and how many after them.
+const MOST_LEADING: usize = 32;
+const MOST_TRAILING: usize = 8;
+/// What options call a row of names above the labels.
+const GROUP: &str = "group";
+
+/// `None` unless the table is wide, by its looks or because `--axes` names a key that is no column.
+pub(super) fn plan<'a>(body: &Body<'a>, selection: &Selection) -> Option<Plan<'a>> {
+    if selection.variable.is_some() {
+        return None;
+    }
+    let rows = &body.rows[1..];
     let header = body.header();
-    let leading = (0..header.len().min(8)).find(|&k| are_column_labels(&header[k..]))?;
-    let is_name =
-        |name: &&str| name.starts_with(char::is_alphabetic) && !super::numbers::is_gap(name);
-    (leading >= 2 && header[1..leading].iter().all(is_name)).then_some(leading)
+    let titles: Vec<&str> = header.iter().map(|title| columns::split_corner(title).0).collect();
+    let named = columns::named_columns(selection, &titles);
+    let spoken = columns::spoken(&titles);
+    let mut foreign = columns::named_keys(selection, &spoken);
+    foreign.retain(|name| keyed::matching(&spoken, name).is_empty() && *name != GROUP);
+    foreign.sort_unstable();
+    foreign.dedup();
+
+    let by_looks = label_run(&header).map(|run| value_columns(body, &titles, run));
+    let values = match (&selection.axes, &foreign[..]) {
+        (None, _) => by_looks.filter(|own| is_wide(own, body.width))?,
+        (Some(_), []) => return None,
+        (Some(_), [_]) => by_looks.or_else(|| unnamed_numbers(body, &named))?,
+        (Some(_), _) => by_looks?,
+    };
+    let skips_first = columns::has_row_names(body, rows) && !named.contains(&0);
+    let others =
+        (usize::from(skips_first)..body.width).filter(|k| values.binary_search(k).is_err());
+    let mut others: Vec<Column> = others.map(|k| Column::new(body, rows, k, titles[k])).collect();
+    let has_choice = others.len() > 1;
+    for column in others.iter_mut().filter(|own| has_choice && !named.contains(&own.index)) {
+        column.key.auxiliary = column.numeric && !column.key.repeats() && column.has_fractions();
+    }
+    let roles = roles(&others, values[0], rows.len());
+    if roles != Roles::Guessed {
+        others.iter_mut().for_each(|column| column.key.auxiliary = false);
+    }
+    let left_out = others.iter().filter(|column| column.key.auxiliary);
+    let left_out: Vec<String> =
+        left_out.map(|column| format!("`{}`", column.key.title())).collect();
+
+    let corner = header[..values[0]].last().and_then(|title| columns::split_corner(title).1);
+    let given = Some(&foreign[..]).filter(|names| selection.axes.is_some() && names.len() == 1);
+    let name = corner.or(given.map(|names| names[0])).filter(|name| *name != HEADER);
+    let mut keys: Vec<Key> = others.into_iter().map(|column| column.key).collect();
+    let header_keys = header_keys(body, &values, name);
+    let roles = if header_keys.len() > 1 { Roles::Guessed } else { roles };
+    keys.extend(header_keys);
+    let mut plan = Plan::new(rows, values, keys, roles);
+    if !left_out.is_empty() {
+        plan.account.warnings.push(format!(
+            "Columns of numbers whose titles are no labels of the grid were left out: {}.",
+            labels::listed(&left_out)
+        ));
+    }
+    Some(plan)
 }
 
-pub(super) fn read(
-    body: &Body<'_>,
-    leading: usize,
-    selection: &Selection,
-) -> Result<Stack, Problem> {
-    let (header, rows) = (body.header(), &body.rows[1..]);
-    body.ensure_even(rows)?;
-    let keys: Vec<usize> = (usize::from(has_row_names(body, rows))..leading).collect();
-    let (surface, row_key) = match keys[..] {
-        [row] => (None, row),
-        [surface, row] => (Some(surface), row),
-        _ => {
-            let what = format!("a wide table with {} columns before its values", keys.len());
-            return Err(Problem::Unsupported {
-                what,
-                remedy: "keep one for the surface and one for the row, or reshape it to long",
-            });
-        }
+/// A matrix has no more than one other column, and that comes first.
+fn is_wide(values: &[usize], width: usize) -> bool {
+    width - values.len() > usize::from(values[0] > 0)
+}
+
+/// The columns whose titles are labels, where all other titles are names.
+fn label_run(header: &[&str]) -> Option<Range<usize>> {
+    let is_name = |title: &&str| {
+        title.starts_with(char::is_alphabetic) && !is_gap(title) && !is_number(title)
     };
-    let labels = without_prefix(&header[leading..]);
-    let fields = rows
-        .iter()
-        .flat_map(|row| (leading..body.width).map(move |column| (row.line, row.get(column))));
-    let (numbers, mut table) =
-        (Numbers::detect(fields, selection.decimal, body.delimiter)?, LongTable::default());
-    for row in rows {
-        if let Some(&key) = keys.iter().find(|&&key| row.get(key).is_empty()) {
-            return Err(Problem::Line {
-                line: row.line,
-                fault: format!("it has no {}; fill that in, or remove the line", header[key]),
-            });
+    let width = header.len();
+    let trailing = header.iter().rev().take_while(|title| is_name(title)).count();
+    (0..=trailing.min(MOST_TRAILING)).find_map(|trailing| {
+        let end = width - trailing;
+        let start = (0..end.min(MOST_LEADING)).find(|&k| are_column_labels(&header[k..end]))?;
+        // `x1,x2,y` is the end of a long table, and `a,1,2,b` a line of data.
+        let is_clear = trailing == 0 || end - start > 2 || start > 1;
+        (is_clear && header[start.min(1)..start].iter().all(is_name)).then_some(start..end)
+    })
+}
+
+/// The `run`, and the columns after it that hold values too, such as an open group or a total.
+fn value_columns(body: &Body<'_>, titles: &[&str], run: Range<usize>) -> Vec<usize> {
+    let rows = &body.rows[1..];
+    let trailing: Vec<Column> =
+        (run.end..body.width).map(|k| Column::new(body, rows, k, titles[k])).collect();
+    let has_names = trailing.iter().any(|column| !column.numeric);
+    let is_key = |column: &Column| {
+        let could_be = !is_summary(titles[column.index]) && !column.has_fractions();
+        let is_axis = || {
+            let positions = labels::positions(column.key.labels());
+            column.key.size() == rows.len()
+                && positions.is_some_and(|own| labels::is_monotone(&own))
+        };
+        let is_needed = || match run.start {
+            0 => has_names || is_axis(),
+            leading => column.key.repeats() && distinct_lines(rows, 0..leading) < rows.len(),
+        };
+        !column.numeric || column.is_blank() || could_be && is_needed()
+    };
+    let values = trailing.iter().filter(|column| !is_key(column)).map(|column| column.index);
+    run.clone().chain(values).collect()
+}
+
+fn distinct_lines(rows: &[Row<'_>], columns: impl Iterator<Item = usize> + Clone) -> usize {
+    let fields = |row: &Row<'_>| columns.clone().map(|k| row.get(k).to_owned()).collect::<Vec<_>>();
+    rows.iter().map(fields).collect::<HashSet<_>>().len()
+}
+
+/// The columns of numbers that no option names, as in a table with one series in each.
+fn unnamed_numbers(body: &Body<'_>, named: &[usize]) -> Option<Vec<usize>> {
+    let rows = &body.rows[1..];
+    let first = usize::from(columns::has_row_names(body, rows));
+    let is_value = |k: &usize| {
+        let column = Column::new(body, rows, *k, "");
+        !named.contains(k) && (column.numeric || column.has_amounts(body))
+    };
+    let values: Vec<usize> = (first..body.width).filter(is_value).collect();
+    let keys = (first..body.width).filter(|k| values.binary_search(k).is_err());
+    // Otherwise this is a long table, and the name a slip.
+    let is_keyed = 2 * distinct_lines(rows, keys) > rows.len();
+    (has_header(body) && values.len() > 1 && is_keyed).then_some(values)
+}
+
+/// A surface and a row before the values need no guess.
+fn roles(others: &[Column], first_value: usize, lines: usize) -> Roles {
+    let is_plain = match others {
+        [] | [_] => true,
+        [surface, row] => {
+            let sizes = [surface.key.size(), row.key.size()];
+            let is_redundant = lines > 4 && sizes.contains(&lines) && !sizes.contains(&1);
+            row.index < first_value && !is_redundant
         }
-        for (column, label) in (leading..).zip(&labels) {
-            table.push(
-                [surface.map_or("", |key| row.get(key)), row.get(row_key), label],
-                numbers.parse(row.line, row.get(column))?,
-                row.line,
-            );
-        }
-    }
-    table.respell(|axis, labels| respelled(labels, axis > 0))?;
-    let name =
-        |key: usize| Some(if header[key].is_empty() { "surface" } else { header[key] }.into());
-    table.finish([surface.and_then(name), name(row_key), None])
+        _ => false,
+    };
+    if is_plain { Roles::InOrder { least: 3 } } else { Roles::Guessed }
+}
+
+/// The labels, and where they repeat under names such as `Men` and `Women`, first those names.
+fn header_keys(body: &Body<'_>, values: &[usize], name: Option<&str>) -> Vec<Key> {
+    let header = body.header();
+    let titles: Vec<&str> = values.iter().map(|&k| header[k]).collect();
+    let labels = columns::numbered(&titles).map_or(titles, |(_, numbers)| numbers);
+    let key = Key::written(name.map(String::from), 1, labels.into_iter());
+    let above = body.above.filter(|row| key.repeats() && !row.get(values[0]).is_empty());
+    let groups = above.map(|row| {
+        let spread = values.iter().scan("", |last, &k| {
+            *last = Some(row.get(k)).filter(|own| !own.is_empty()).unwrap_or(last);
+            Some(*last)
+        });
+        Key::written(Some(GROUP.into()), 1, spread)
+    });
+    groups.into_iter().chain([key]).collect()
 }

@@ -150,7 +150,8 @@ fn lying_headers_bombs_and_web_pages_are_refused() {
     assert!(
         refused(b"\n<!DOCTYPE html>\n<html><body>Please log in</body></html>").contains("login")
     );
-    assert!(refused(b"\x1f\x8b\x08\0").contains("unpack it first"));
+    assert!(refused(b"\x1f\x8b\x08\0").contains("not a valid gzip file"));
+    assert!(refused(b"BZh91AY&SY\0").contains("unpack it first"));
 
     let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     zip.start_file("x.npy", zip::write::SimpleFileOptions::default()).unwrap();

@@ -145,7 +145,7 @@ fn what_is_ambiguous_or_broken_is_named() {
         (LONG[..LONG.len() - 5].into(), "line 8: it has 3 fields"),
         (
             LONG.replace('\n', ",1\n").replacen(",1\n", ",Open\n", 1).replacen(",1\n", ",0\n", 2),
-            "`Country`, `Year`, `Age`, `Rate`, `Open`. Add --axes",
+            "`Age` (5-9, 10+), `Open` (0, 1). Add --axes Country,Year,Age --variable Rate",
         ),
         ("1.234;2.345\n3.456;1.111\n".into(), "add --decimal"),
         ("0,1,2\n0.5,0.1,0.7\n0.2,0.9,0.4\n".into(), "the first row could be labels or values"),

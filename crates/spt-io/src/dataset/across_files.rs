@@ -1,0 +1,94 @@
+//! What only shows when files are compared: their quantities, and surfaces that come twice.
+
+use std::{
+    collections::{HashMap, HashSet},
+    path::Path,
+};
+
+use spt_linalg::Surfaces;
+
+use super::part::Part;
+use crate::{
+    error::{Error, Problem},
+    labels::{self, dates},
+    quantity::Quantity,
+    stack::Stack,
+};
+
+const TIME_WORDS: [&str; 5] = ["time", "date", "year", "day", "week"];
+
+/// The one quantity of all files.
+pub(super) fn quantity(files: &[(&Path, &Stack)]) -> Result<Quantity, Error> {
+    let mut common = Quantity::default();
+    for (path, stack) in files {
+        let own = &stack.account.quantity;
+        if common.contradicts(own) {
+            let other = files.iter().find(|(_, other)| other.account.quantity.contradicts(own));
+            let (first, other) = other.unwrap_or(&files[0]);
+            let mismatch = Problem::QuantityMismatch {
+                expected: other.account.quantity.to_string(),
+                found: own.to_string(),
+                first: first.into(),
+            };
+            return Err(mismatch.at(path));
+        }
+        common.complete(own);
+    }
+    Ok(common)
+}
+
+/// A warning if a time or a name is a surface twice. Numbers, such as trials', may start anew.
+pub(super) fn overlap(parts: &[Part]) -> Option<String> {
+    let name = parts[0].stack.axes[0].name()?;
+    let is_time = TIME_WORDS.iter().any(|word| name.to_lowercase().contains(word));
+    let mut seen: HashMap<&String, &Part> = HashMap::new();
+    let mut repeated = Vec::new();
+    for part in parts {
+        // A time that stayed a number means nothing without its epoch.
+        let is_comparable = part.stack.coordinates[0].units == parts[0].stack.coordinates[0].units;
+        let labels = part.stack.axes[0].labels().unwrap_or_default().iter();
+        let is_telling = |label: &&String| {
+            is_time && is_comparable || dates::iso(label).is_some() || label.parse::<f64>().is_err()
+        };
+        for label in labels.filter(is_telling) {
+            repeated.extend(seen.insert(label, part).map(|earlier| (label, earlier, part)));
+        }
+    }
+    let (_, earlier, later) = repeated.first()?;
+    let labels: Vec<&String> = repeated.iter().map(|(label, ..)| *label).collect();
+    Some(format!(
+        "The same {name} occurs twice ({}), first in {} and {}. Each counts as a surface of its own, so data that overlaps counts twice.",
+        labels::listed(&labels),
+        earlier.path.display(),
+        later.path.display()
+    ))
+}
+
+/// Whether the files are stretches of a series that may share a surface, as two years share a week.
+pub(super) fn may_continue(parts: &[Part]) -> bool {
+    let mut labels = parts.iter().flat_map(|part| part.stack.axes[0].labels().unwrap_or_default());
+    let mut seen = HashSet::new();
+    parts[0].stack.coordinates[0].is_date_part && labels.any(|label| !seen.insert(label))
+}
+
+/// Makes one of the surfaces with one label. `None` if a cell would get two values.
+pub(super) fn joined(all: &Surfaces, labels: &[String]) -> Option<(Vec<String>, Surfaces)> {
+    let cells = all.grid().cells();
+    let mut starts: HashMap<&String, usize> = HashMap::new();
+    let mut distinct = Vec::new();
+    let mut values: Vec<f64> = Vec::new();
+    for (label, surface) in labels.iter().zip(all.view().iter()) {
+        let start = *starts.entry(label).or_insert_with(|| {
+            distinct.push(label.clone());
+            values.resize(values.len() + cells, f64::NAN);
+            values.len() - cells
+        });
+        for (known, new) in values[start..].iter_mut().zip(surface).filter(|(_, new)| !new.is_nan())
+        {
+            if !std::mem::replace(known, *new).is_nan() {
+                return None;
+            }
+        }
+    }
+    Some((distinct, Surfaces::new(all.grid(), values).ok()?))
+}

@@ -1,0 +1,59 @@
+//! Which of a file's arrays to read.
+
+use crate::{error::Problem, labels, selection::Selection, stack::Account};
+
+pub(super) struct Candidate {
+    pub name: String,
+    pub shape: Vec<usize>,
+    /// The axes that count.
+    pub rank: usize,
+    /// Why it cannot be read.
+    pub fault: Option<Problem>,
+}
+
+pub(super) struct Chosen {
+    pub index: usize,
+    pub account: Account,
+}
+
+/// The one that is named, or else the one with the most axes. That one is refused, and not passed
+/// over, if it cannot be read.
+pub(super) fn array(mut all: Vec<Candidate>, selection: &Selection) -> Result<Chosen, Problem> {
+    let merit = |own: &Candidate| (own.rank, own.fault.is_none());
+    let best = all.iter().map(merit).max();
+    let is_wanted = |k: &usize| match &selection.variable {
+        Some(name) => all[*k].name == *name,
+        None => Some(merit(&all[*k])) == best,
+    };
+    let described = |own: &Candidate| format!("`{}` {:?}", own.name, own.shape);
+    let [index] = (0..all.len()).filter(is_wanted).collect::<Vec<_>>()[..] else {
+        let question = match &selection.variable {
+            Some(name) => format!("the file has no array `{name}`"),
+            None => "which array to read is not obvious".into(),
+        };
+        let choices = all.iter().map(described).collect();
+        return Err(Problem::Choose { question, choices, flag: "--variable NAME".into() });
+    };
+    let chosen = all.remove(index);
+    let others = labels::listed(&all.iter().map(described).collect::<Vec<_>>());
+    if let Some(fault) = chosen.fault {
+        let what = format!("array `{}`: {fault}", chosen.name);
+        return Err(match fault {
+            Problem::Unsupported { .. } if all.iter().any(|own| own.fault.is_none()) => {
+                Problem::Advised { what, remedy: format!("--variable takes another, of {others}") }
+            }
+            _ => fault,
+        });
+    }
+    let mut account = Account::default();
+    if selection.variable.is_none() && !all.is_empty() {
+        account.notes.push(format!("the array {}, and not {others}", described(&chosen)));
+        // Surfaces of unequal shapes are saved as a list of objects, which has one axis.
+        let hidden =
+            all.iter().filter(|_| chosen.rank < 3).find_map(|own| Some((own, own.fault.as_ref()?)));
+        account.warnings.extend(hidden.map(|(own, fault)| {
+            format!("`{}` was read, and `{}` was not: {fault}.", chosen.name, own.name)
+        }));
+    }
+    Ok(Chosen { index, account })
+}

@@ -1,0 +1,81 @@
+//! Well-known formats that are not read, and how to convert each.
+
+use std::path::Path;
+
+use crate::error::Problem;
+
+const R_OBJECT: &str = "in R, run x <- readRDS(FILE); write.csv(if (is.data.frame(x)) x else as.data.frame.table(x), \"data.csv\", row.names = FALSE)";
+const R_WORKSPACE: &str = "in R, run x <- get(load(FILE)[1]); write.csv(if (is.data.frame(x)) x else as.data.frame.table(x), \"data.csv\", row.names = FALSE)";
+const UNPACK: &str = "unpack it first; of compressed files, only .gz is read as it is";
+
+/// A format's name, the bytes that mark it with their offset, and the way out, in which `FILE` stands
+/// for the path.
+type Mark = (&'static str, usize, &'static [u8], &'static str);
+
+#[rustfmt::skip]
+const MARKS: &[Mark] = &[
+    ("an R data file (.rds)", 0, b"X\n\0\0\0", R_OBJECT),
+    ("an R workspace (.RData)", 0, b"RDX2\n", R_WORKSPACE),
+    ("an R workspace (.RData)", 0, b"RDX3\n", R_WORKSPACE),
+    ("a Parquet file", 0, b"PAR1\x15", "in Python, run import pandas; pandas.read_parquet(FILE).to_csv(\"data.csv\")"),
+    ("an Arrow or Feather file", 0, b"ARROW1\0", "in Python, run import pandas; pandas.read_feather(FILE).to_csv(\"data.csv\")"),
+    ("a Stata file", 0, b"<stata_dta>", "in Python, run import pandas; pandas.read_stata(FILE).to_csv(\"data.csv\")"),
+    ("a SAS file", 12, b"\xc2\xea\x81\x60", "in Python, run import pandas; pandas.read_sas(FILE, encoding=\"infer\").to_csv(\"data.csv\")"),
+    ("an SPSS file", 0, b"$FL2", "in R, run write.csv(foreign::read.spss(FILE, to.data.frame = TRUE), \"data.csv\")"),
+    ("an SQLite database", 0, b"SQLite format 3\0", "export its table with sqlite3 -header -csv FILE \"select * from TABLE\" > data.csv"),
+    ("a GRIB file", 0, b"GRIB\0", GRIB),
+    ("a GRIB file", 0, b"GRIB\xff", GRIB),
+    ("an HDF4 file", 0, b"\x0e\x03\x13\x01", GDAL),
+    ("a TIFF or GeoTIFF image", 0, b"II*\0", GDAL),
+    ("a TIFF or GeoTIFF image", 0, b"MM\0*", GDAL),
+    ("a TIFF or GeoTIFF image", 0, b"II+\0", GDAL),
+    ("a PNG image", 0, b"\x89PNG", IMAGE),
+    ("a JPEG image", 0, b"\xff\xd8\xff", IMAGE),
+    ("a NIfTI image", 344, b"n+1\0", "in Python, run import nibabel, numpy; numpy.save(\"data.npy\", nibabel.load(FILE).get_fdata())"),
+    ("a FITS file", 0, b"SIMPLE  =", "in Python, run import astropy.io.fits, numpy; numpy.save(\"data.npy\", astropy.io.fits.getdata(FILE))"),
+    ("a Python pickle", 0, b"\x80\x02", PICKLE),
+    ("a Python pickle", 0, b"\x80\x03", PICKLE),
+    ("a Python pickle", 0, b"\x80\x04", PICKLE),
+    ("a Python pickle", 0, b"\x80\x05", PICKLE),
+    ("a PDF document", 0, b"%PDF-", "look for the same table as CSV or .xlsx"),
+    ("an old or encrypted Excel file", 0, b"\xd0\xcf\x11\xe0", "save it as .xlsx or CSV, without a password"),
+    ("a tar archive", 257, b"ustar\0", TAR),
+    ("a tar archive", 257, b"ustar  \0", TAR),
+    ("a file compressed twice", 0, b"\x1f\x8b", "unpack it first"),
+    ("a file compressed with bzip2", 4, b"1AY&SY", UNPACK),
+    ("a file compressed with xz", 0, b"\xfd7zXZ", UNPACK),
+    ("a file compressed with Zstandard", 0, b"\x28\xb5\x2f\xfd", UNPACK),
+    ("a 7-Zip archive", 0, b"7z\xbc\xaf", UNPACK),
+    ("a RAR archive", 0, b"Rar!\x1a", UNPACK),
+];
+const GRIB: &str = "convert it with cdo -f nc copy FILE data.nc";
+const GDAL: &str = "convert it with gdal_translate -of netCDF FILE data.nc";
+const TAR: &str = "unpack it with tar -xf FILE, and name the folder or its files";
+const IMAGE: &str = "in Python, run import PIL.Image, numpy; numpy.save(\"data.npy\", PIL.Image.open(FILE).convert(\"L\"))";
+const PICKLE: &str = "if you trust it, run in Python import pandas, numpy; x = pandas.read_pickle(FILE), then x.to_csv(\"data.csv\") for a table or numpy.save(\"data.npy\", x) for an array";
+
+fn refusal(what: &str, remedy: &str, path: &Path) -> Problem {
+    let quoted = format!("{:?}", path.to_string_lossy());
+    Problem::Advised { what: format!("this is {what}"), remedy: remedy.replace("FILE", &quoted) }
+}
+
+/// The refusal of a file that begins with `start`, if its format is known.
+pub(super) fn recognise(start: &[u8], path: &Path) -> Option<Problem> {
+    let is_it =
+        |(_, at, mark, _): &&Mark| start.get(*at..).is_some_and(|own| own.starts_with(mark));
+    let (what, _, _, remedy) = MARKS.iter().find(is_it)?;
+    // R may compress with bzip2 or xz, which hides its own mark.
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    Some(match extension.to_str().filter(|_| *remedy == UNPACK) {
+        Some("rds") => refusal(MARKS[0].0, R_OBJECT, path),
+        Some("rda" | "rdata") => refusal(MARKS[1].0, R_WORKSPACE, path),
+        _ => refusal(what, remedy, path),
+    })
+}
+
+/// The refusal of a folder that is one data set in a format of its own.
+pub(crate) fn recognise_folder(path: &Path) -> Option<Problem> {
+    let remedy = "in Python, run import xarray; xarray.open_zarr(FILE).to_netcdf(\"data.nc\")";
+    let is_zarr = [".zgroup", ".zarray", "zarr.json"].iter().any(|name| path.join(name).exists());
+    is_zarr.then(|| refusal("a Zarr store", remedy, path))
+}

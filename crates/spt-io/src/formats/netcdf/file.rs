@@ -1,0 +1,234 @@
+//! The stored numbers and attributes of a file, before any convention.
+
+use std::{
+    fs,
+    io::{Read, Seek},
+    ops::Range,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use hdf5_reader::{FilterRegistry, Hdf5File, error::Error as Hdf5Error};
+use netcdf_reader::{
+    Error as NcError, NcFile, NcGroup, NcMetadataMode, NcOpenOptions, NcSliceInfo, NcSliceInfoElem,
+    NcType, NcVariable,
+};
+
+use super::resizable;
+use crate::{error::Problem, formats::npz::refuse_bomb};
+
+const ZSTANDARD: u16 = 32_015;
+/// Registered HDF5 filters that are not read.
+const OTHER_FILTERS: [(u16, &str); 8] = [
+    (307, "bzip2"),
+    (32_000, "LZF"),
+    (32_001, "Blosc"),
+    (32_004, "LZ4"),
+    (32_008, "Bitshuffle"),
+    (32_013, "ZFP"),
+    (32_017, "SZ"),
+    (32_026, "Blosc2"),
+];
+const REWRITE: &str = "write it again without that, in Python with xarray.open_dataset(FILE).drop_encoding().to_netcdf(\"data.nc\")";
+const SPLIT: &str = "split it into several files, which are read one at a time";
+
+pub(crate) enum Place<'a> {
+    Path(&'a Path),
+    /// A file without a name.
+    Copy(&'a fs::File),
+}
+
+enum Bytes {
+    OnDisk(PathBuf),
+    Held(Arc<[u8]>),
+}
+
+pub(super) fn damaged(cause: impl ToString) -> Problem {
+    Problem::malformed("NetCDF", cause)
+}
+
+/// What the parser merely does not know is no damage.
+fn failure(cause: impl Into<NcError>) -> Problem {
+    let what = match cause.into() {
+        NcError::Hdf5(Hdf5Error::UnsupportedFilter(filter)) => {
+            let known = OTHER_FILTERS.iter().find(|(id, _)| filter.ends_with(&format!(" {id}")));
+            let name = known.map_or("", |(_, name)| name);
+            format!("compressed with the HDF5 filter {name} ({filter}), which spt does not read")
+        }
+        NcError::UnsupportedFeature(feature) => format!("beyond what spt reads ({feature})"),
+        other @ NcError::TypeMismatch { .. } => format!("not a variable of numbers ({other})"),
+        other => return damaged(other),
+    };
+    Problem::Unsupported { what, remedy: REWRITE }
+}
+
+fn filters() -> FilterRegistry {
+    let mut registry = FilterRegistry::new();
+    let unpack = |_: &_, packed: &[u8], _| {
+        let invalid = |cause: &dyn ToString| Hdf5Error::InvalidData(cause.to_string());
+        let stream =
+            ruzstd::decoding::StreamingDecoder::new(packed).map_err(|own| invalid(&own))?;
+        let mut bytes = Vec::new();
+        stream.take(hdf5_reader::DEFAULT_MAX_CHUNK_BYTES as u64).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    };
+    registry.register(ZSTANDARD, Box::new(unpack));
+    registry
+}
+
+pub(super) struct Variable<'a> {
+    /// With its groups.
+    pub path: String,
+    pub stored: &'a NcVariable,
+}
+
+impl Variable<'_> {
+    pub fn shape(&self) -> Vec<usize> {
+        self.stored.dimensions.iter().map(|dimension| dimension.size as usize).collect()
+    }
+
+    pub fn text(&self, attribute: &str) -> Option<String> {
+        let text = self.stored.attribute(attribute)?.value.as_string()?;
+        Some(text.trim_matches([' ', '\0']).to_owned()).filter(|text| !text.is_empty())
+    }
+
+    pub fn is_text(&self) -> bool {
+        matches!(self.stored.dtype, NcType::Char | NcType::String)
+    }
+}
+
+pub(super) struct File {
+    bytes: Bytes,
+    parsed: NcFile,
+    size: u64,
+}
+
+impl File {
+    pub fn open(place: Place<'_>) -> Result<Self, Problem> {
+        let (bytes, size) = match place {
+            Place::Path(path) => (Bytes::OnDisk(path.into()), fs::metadata(path)?.len()),
+            Place::Copy(mut file) => {
+                let size = file.metadata()?.len();
+                spt_linalg::ensure_memory(size as f64 / 4.0, "this file", "unpack it first")?;
+                let mut bytes = Vec::new();
+                file.rewind()?;
+                file.read_to_end(&mut bytes)?;
+                (Bytes::Held(bytes.into()), size)
+            }
+        };
+        let parse = |metadata_mode| -> Result<NcFile, NcError> {
+            let filter_registry = Some(filters());
+            let options = NcOpenOptions { metadata_mode, filter_registry, ..Default::default() };
+            let parsed = match &bytes {
+                Bytes::OnDisk(path) => NcFile::open_with_options(path, options)?,
+                Bytes::Held(bytes) => NcFile::from_owner(bytes.clone(), options)?,
+            };
+            parsed.root_group()?;
+            Ok(parsed)
+        };
+        // An attribute in Latin-1, or of a type that NetCDF lacks, must not cost the whole file.
+        let parsed = match parse(NcMetadataMode::Strict) {
+            Err(NcError::InvalidData(_)) => parse(NcMetadataMode::Lossy),
+            other => other,
+        };
+        Ok(Self { parsed: parsed.map_err(failure)?, bytes, size })
+    }
+
+    pub fn variables(&self) -> Result<Vec<Variable<'_>>, Problem> {
+        fn list<'a>(group: &'a NcGroup, prefix: &str, all: &mut Vec<Variable<'a>>) {
+            let own = |stored: &'a NcVariable| Variable {
+                path: format!("{prefix}{}", stored.name),
+                stored,
+            };
+            all.extend(group.variables.iter().map(own));
+            group
+                .groups
+                .iter()
+                .for_each(|inner| list(inner, &format!("{prefix}{}/", inner.name), all));
+        }
+        let mut all = Vec::new();
+        list(self.parsed.root_group().map_err(failure)?, "", &mut all);
+        Ok(all)
+    }
+
+    /// `None` for NetCDF 3.
+    fn as_hdf5(&self) -> Option<Hdf5File> {
+        match &self.bytes {
+            _ if self.parsed.as_classic().is_some() => None,
+            Bytes::OnDisk(path) => Hdf5File::open(path).ok(),
+            Bytes::Held(bytes) => Hdf5File::from_shared_bytes(bytes.clone()).ok(),
+        }
+    }
+
+    pub fn units(&self, variable: &Variable<'_>) -> Option<String> {
+        let in_latin1 = || {
+            let attribute =
+                self.as_hdf5()?.dataset(&variable.path).ok()?.attribute("units").ok()?;
+            let bytes = attribute.raw_data.split(|byte| *byte == 0).next()?;
+            let text: String = bytes.iter().map(|&byte| char::from(byte)).collect();
+            (!text.is_empty() && !text.contains(char::is_control)).then_some(text)
+        };
+        match variable.stored.attribute("units") {
+            // In NetCDF 3 the parser has replaced the byte, which is nearly always a degree sign.
+            Some(_) => variable.text("units").map(|units| units.replace("\u{fffd}C", "°C")),
+            None => in_latin1(),
+        }
+    }
+
+    pub fn ensure_plausible(&self, variable: &Variable<'_>) -> Result<(), Problem> {
+        let lengths = variable.stored.shape();
+        let count = lengths.iter().fold(1_u128, |count, &own| count.saturating_mul(own.into()));
+        let promised = count.saturating_mul(variable.stored.dtype.size().unwrap_or(8) as u128);
+        if self.parsed.as_classic().is_some() && promised > self.size.into() {
+            return Err(Problem::CutOff { promised, found: self.size });
+        }
+        refuse_bomb(self.size, promised)
+    }
+
+    pub fn strings_of(&self, variable: &Variable<'_>) -> Result<Vec<String>, Problem> {
+        self.ensure_plausible(variable)?;
+        self.parsed.read_variable_as_strings(&variable.path).map_err(failure)
+    }
+
+    pub fn all_of(&self, variable: &Variable<'_>) -> Result<Vec<f64>, Problem> {
+        self.ensure_plausible(variable)?;
+        let whole: Vec<_> = variable.shape().into_iter().map(|length| 0..length).collect();
+        self.block_of(variable, &whole)
+    }
+
+    /// In C order.
+    pub fn block_of(
+        &self,
+        variable: &Variable<'_>,
+        block: &[Range<usize>],
+    ) -> Result<Vec<f64>, Problem> {
+        let lengths: Vec<usize> = block.iter().map(Range::len).collect();
+        let count: f64 = lengths.iter().map(|&length| length as f64).product();
+        spt_linalg::ensure_memory(3.0 * count, "this variable", SPLIT)?;
+        if let Some(hdf5) = self.as_hdf5()
+            && let Some(values) =
+                resizable::read(&hdf5, &variable.path, block, filters).map_err(failure)?
+        {
+            return Ok(values);
+        }
+        let array = if lengths == variable.shape() {
+            self.parsed.read_variable_as_f64(&variable.path)
+        } else {
+            let slice = |range: &Range<usize>| NcSliceInfoElem::Slice {
+                start: range.start as u64,
+                end: range.end as u64,
+                step: 1,
+            };
+            let selections = block.iter().map(slice).collect();
+            self.parsed.read_variable_slice_as_f64(&variable.path, &NcSliceInfo { selections })
+        };
+        let array = array.map_err(failure)?;
+        if array.shape() != lengths {
+            return Err(damaged(format_args!(
+                "`{}` is not as long as its dimensions",
+                variable.path
+            )));
+        }
+        Ok(array.iter().copied().collect())
+    }
+}

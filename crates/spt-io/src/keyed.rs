@@ -1,0 +1,135 @@
+//! The one model of labelled data: values over some dimensions, and keys that label those.
+//!
+//! | input | dimensions | keys |
+//! |---|---|---|
+//! | an array | its own | each dimension's coordinates |
+//! | a long table | the lines | its columns |
+//! | a wide table or a matrix | the lines and the header | its leading columns, and the header |
+//!
+//! Every reader makes a [`Keyed`], and [`arrange`] alone turns that into surfaces.
+
+mod advice;
+mod arrangement;
+mod axes;
+mod clock_change;
+mod date_part;
+mod guess;
+mod key;
+mod lookup;
+
+pub(crate) use arrangement::{Arrangement, Order};
+pub(crate) use key::{HEADER, Key};
+pub(crate) use lookup::{matching, stems};
+
+use spt_linalg::ensure_memory;
+
+use crate::{error::Problem, selection::Selection, stack::Account};
+
+/// The keys of some values. The values themselves come later, so that only those kept need be read.
+pub(crate) struct Keyed {
+    /// The length of each dimension, as stored.
+    shape: Vec<usize>,
+    /// For each dimension, the stored indices that are still wanted. A key has a code for each.
+    kept: Vec<Vec<usize>>,
+    keys: Vec<Key>,
+    roles: Roles,
+    /// For a table, the line of each index of the first dimension.
+    pub lines: Vec<usize>,
+    /// Flags that any advice must repeat, because `--axes` would otherwise change what is read.
+    pub settled_flags: Vec<String>,
+    pub account: Account,
+}
+
+/// Which keys are the surface, the row and the column, where `--axes` does not say.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Roles {
+    /// In their order. Keys with one label are dropped until this many are left.
+    InOrder { least: usize },
+    /// As their labels suggest.
+    Guessed,
+}
+
+impl Keyed {
+    /// `keys` is called once the shape is known to be usable.
+    pub fn new(
+        shape: &[usize],
+        roles: Roles,
+        keys: impl FnOnce() -> Result<Vec<Key>, Problem>,
+    ) -> Result<Self, Problem> {
+        if shape.contains(&0) {
+            return Err(Problem::Empty { what: "the array" });
+        }
+        let indices: f64 = shape.iter().map(|&length| length as f64).sum();
+        ensure_memory(8.0 * indices, "labelling this data", "split it into several files")?;
+        Ok(Self {
+            shape: shape.to_vec(),
+            kept: shape.iter().map(|&length| (0..length).collect()).collect(),
+            keys: keys()?,
+            roles,
+            lines: Vec::new(),
+            settled_flags: Vec::new(),
+            account: Account::default(),
+        })
+    }
+
+    /// An array whose dimensions have only their numbers.
+    pub fn unlabelled(shape: &[usize]) -> Result<Self, Problem> {
+        let key = |(dimension, &length)| Key::stored(None, dimension, length, None);
+        let keys = || Ok(shape.iter().enumerate().map(key).collect());
+        Self::new(shape, Roles::InOrder { least: 3 }, keys)
+    }
+
+    /// Keeps the entries of one dimension that are `wanted`.
+    fn restrict(&mut self, dimension: usize, wanted: &[bool]) {
+        let entries: Vec<usize> = (0..wanted.len()).filter(|&entry| wanted[entry]).collect();
+        self.kept[dimension] = entries.iter().map(|&entry| self.kept[dimension][entry]).collect();
+        for key in self.keys.iter_mut().filter(|key| key.dimension == dimension) {
+            key.restrict(&entries);
+        }
+    }
+
+    /// For each entry of a dimension, the rank of its labels under those `keys` that lie along it.
+    fn joint<'a>(&self, dimension: usize, keys: impl IntoIterator<Item = &'a Key>) -> key::Codes {
+        let along = keys.into_iter().filter(|key| key.dimension == dimension);
+        let constant = key::Codes::constant(self.kept[dimension].len());
+        along.fold(constant, |joint, key| joint.refined(&key.codes))
+    }
+
+    /// Whether `keys` tell all entries of a dimension apart.
+    fn identifies<'a>(&self, dimension: usize, keys: impl IntoIterator<Item = &'a Key>) -> bool {
+        self.joint(dimension, keys).size == self.kept[dimension].len()
+    }
+
+    fn is_table(&self) -> bool {
+        !self.lines.is_empty()
+    }
+
+    fn line(&self, entry: usize) -> usize {
+        self.lines[self.kept[0][entry]]
+    }
+}
+
+/// Applies `--where` and `--axes`, or guesses the axes.
+pub(crate) fn arrange(mut keyed: Keyed, selection: &Selection) -> Result<Arrangement, Problem> {
+    let conditions = lookup::apply_conditions(&mut keyed, selection)?;
+    let mut axes = match &selection.axes {
+        Some(names) => lookup::named_axes(&keyed, names)?,
+        None => match guess::axes(&mut keyed, selection) {
+            Ok(axes) => axes,
+            Err(guess::Failure::TooFew) => return Err(advice::too_few(&keyed)),
+            Err(guess::Failure::Unclear(best)) => return Err(advice::unclear(&keyed, &best)),
+        },
+    };
+    if let Some(names) = &selection.axes
+        && clock_change::drop_repeated_hours(&mut keyed, &axes)?
+    {
+        axes = lookup::named_axes(&keyed, names)?;
+    }
+    let axes = axes.spelled_and_sorted(&keyed)?;
+    advice::ensure_distinct(&keyed, &axes, selection)?;
+    if axes.surface.iter().all(|key| key.size() == 1) {
+        keyed.account.series_flags = advice::series_flags(&keyed);
+    }
+    advice::describe(&mut keyed, &axes, &conditions);
+    Arrangement::new(keyed, &axes)
+}

@@ -1,0 +1,56 @@
+//! The hour that a clock shows twice when summer time ends.
+
+use super::{Keyed, axes::Axes, date_part::DatePart, key::Origin, lookup};
+use crate::{
+    calendar::{Calendar, DAY, HOUR, Moment},
+    error::Problem,
+    labels,
+};
+
+/// Clocks go back in these months, in one hemisphere or the other, and at these hours.
+const MONTHS: [u8; 6] = [2, 3, 4, 9, 10, 11];
+const HOURS: [i128; 5] = [23, 0, 1, 2, 3];
+const LEAST_DAYS_APART: i128 = 100;
+
+/// Where the axes hold an hour, and every repeat is one that a clock change explains, keeps the first
+/// of each pair. Returns whether any was dropped.
+pub(super) fn drop_repeated_hours(keyed: &mut Keyed, axes: &Axes) -> Result<bool, Problem> {
+    let source = axes.keys().find_map(|key| match key.origin {
+        Origin::Part(source, DatePart::Hour) => Some(&keyed.keys[source]),
+        _ => None,
+    });
+    let Some(source) = source else { return Ok(false) };
+    let dimension = source.dimension;
+    let stamps = lookup::stamps(source)?;
+    let joint = keyed.joint(dimension, axes.keys());
+    let mut wanted = vec![true; joint.of.len()];
+    let mut has_repeated = vec![false; joint.size];
+    let mut dates: Vec<Moment> = Vec::new();
+    for (first, second) in joint.repeats() {
+        let [one, other] = [first, second].map(|entry| stamps[source.codes.of[entry]]);
+        let is_usual =
+            MONTHS.contains(&one.clock.month) && HOURS.contains(&(one.clock.time / HOUR));
+        let is_explained = one.clock == other.clock && (one.offset != other.offset || is_usual);
+        if !is_explained || std::mem::replace(&mut has_repeated[joint.of[first]], true) {
+            return Ok(false);
+        }
+        wanted[second] = false;
+        dates.push(one.clock);
+    }
+    dates.sort_unstable();
+    // With several steps to the hour, a change repeats several times.
+    dates.dedup_by_key(|moment| (moment.date(), moment.time / HOUR));
+    let counts: Vec<i128> =
+        dates.iter().filter_map(|date| Calendar::Gregorian.count(*date)).collect();
+    if dates.is_empty() || counts.windows(2).any(|pair| pair[1] - pair[0] < LEAST_DAYS_APART * DAY)
+    {
+        return Ok(false);
+    }
+    let dates: Vec<String> = dates.iter().map(Moment::to_string).collect();
+    keyed.account.warnings.push(format!(
+        "An hour comes twice, as when clocks go back ({}). The first was kept, and the second left out.",
+        labels::listed(&dates)
+    ));
+    keyed.restrict(dimension, &wanted);
+    Ok(true)
+}

@@ -1,0 +1,83 @@
+//! What is suspect about an axis's labels.
+
+use std::collections::HashMap;
+
+use spt_linalg::Side;
+use spt_model::Axis;
+use unicode_normalization::UnicodeNormalization;
+
+use super::{
+    dates, positions,
+    scale::{JUST_BELOW, is_summary, position},
+};
+use crate::calendar::{Calendar, Moment};
+
+/// A warning if an axis's labels do not step evenly, to within 12 %, which lets months pass.
+#[doc(hidden)]
+pub fn spacing_warning(side: Side, axis: &Axis) -> Option<String> {
+    let labels = axis.labels()?;
+    if let Some(summary) = labels.iter().find(|label| is_summary(label)) {
+        return Some(format!(
+            "The {side} `{summary}` looks like a sum or a remainder, and was taken for a {side} like the others. --{side}s FROM:TO leaves it out."
+        ));
+    }
+    let Some(positions) = positions(labels) else {
+        let text = labels.iter().find(|label| position(label).is_none()).unwrap_or(&labels[0]);
+        return Some(format!(
+            "The {side} labels are not all numbers or dates on one scale (`{text}`), so they stay in the file's order. Check that neighbours there are neighbours in fact."
+        ));
+    };
+    let odd = match moments(labels) {
+        Some(moments) => best_calendar(&moments)?.1?,
+        None => {
+            // `<1` stands just below 1, whatever its width.
+            let gap = positions.get(1)? - positions[0];
+            let open = usize::from(gap < 2.0 * JUST_BELOW && labels[0].parse::<f64>().is_err());
+            open + first_odd_step(&positions[open..])?
+        }
+    };
+    Some(format!(
+        "The {side}s are unevenly spaced, first from {} to {}. Shifts and stationarity count cells, not distances.",
+        labels[odd],
+        labels[odd + 1]
+    ))
+}
+
+pub(crate) fn moments(labels: &[String]) -> Option<Vec<Moment>> {
+    labels.iter().map(|label| Some(dates::iso(label)?.in_utc())).collect()
+}
+
+/// Labels do not name their calendar. Of those that have all the dates, this is the first in which
+/// they step evenly, or else the first of all, with its odd step.
+pub(crate) fn best_calendar(moments: &[Moment]) -> Option<(Calendar, Option<usize>)> {
+    let judged = |calendar: Calendar| {
+        let start = calendar.count(*moments.first()?)?;
+        let since = |moment: &Moment| Some((calendar.count(*moment)? - start) as f64);
+        let positions: Vec<f64> = moments.iter().map(since).collect::<Option<_>>()?;
+        Some((calendar, first_odd_step(&positions)))
+    };
+    let mut possible = Calendar::ALL.into_iter().filter_map(judged);
+    possible.clone().find(|(_, odd)| odd.is_none()).or_else(|| possible.next())
+}
+
+fn first_odd_step(positions: &[f64]) -> Option<usize> {
+    let steps: Vec<f64> = positions.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let mut sorted = steps.clone();
+    sorted.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+    let usual = *sorted.get(sorted.len().saturating_sub(1) / 2)?;
+    let is_usual = |step: f64| (step - usual).abs() <= 0.12 * usual.abs();
+    // From 350 to 0 is a step of 10 degrees.
+    steps.iter().position(|&step| !is_usual(step) && !is_usual(step + 360.0_f64.copysign(usual)))
+}
+
+/// A warning if two labels differ only in case, a full stop or the width of their letters.
+pub(crate) fn lookalike_warning(labels: &[String]) -> Option<String> {
+    let mut seen = HashMap::new();
+    let folded = |label: &str| {
+        let words = label.trim_end_matches('.').split_whitespace();
+        words.flat_map(|word| word.nfkc()).flat_map(char::to_lowercase).collect::<String>()
+    };
+    let (first, second) =
+        labels.iter().find_map(|label| Some((seen.insert(folded(label), label)?, label)))?;
+    Some(format!("The labels `{first}` and `{second}` look alike, and were kept apart."))
+}
