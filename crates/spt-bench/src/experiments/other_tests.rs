@@ -22,8 +22,13 @@ fn column(bootstrap: Bootstrap, statistic: &str) -> String {
     format!("{} {statistic}", bootstrap.name())
 }
 
-fn draw(trial: &Trial<'_>, seed: u64) -> Result<Surfaces> {
-    trial.draw(Grid::new(8, 10)?, 100, seed)
+/// The grid's sides and `N`. The size needs many runs, and the power enough data to find a band's edge.
+type Design = ([usize; 2], usize);
+const FOR_SIZE: Design = ([8, 10], 100);
+const FOR_POWER: Design = ([16, 20], 300);
+
+fn draw(trial: &Trial<'_>, ([rows, columns], count): Design, seed: u64) -> Result<Surfaces> {
+    trial.draw(Grid::new(rows, columns)?, count, seed)
 }
 
 fn rejections(trial: &Trial<'_>, surfaces: &Surfaces, seed: u64) -> Result<Measures> {
@@ -40,9 +45,9 @@ fn rejections(trial: &Trial<'_>, surfaces: &Surfaces, seed: u64) -> Result<Measu
     Ok(rejected)
 }
 
-fn case<'a>(trial: Trial<'a>, runs: usize) -> Case<'a> {
+fn case<'a>(trial: Trial<'a>, design: Design, runs: usize) -> Case<'a> {
     let Trial { null, factors, departure } = trial;
-    let job = move |seed| rejections(&trial, &draw(&trial, seed)?, seed);
+    let job = move |seed| rejections(&trial, &draw(&trial, design, seed)?, seed);
     Case::new(&[&factors, &null, &departure], runs, job)
 }
 
@@ -50,7 +55,7 @@ fn case<'a>(trial: Trial<'a>, runs: usize) -> Case<'a> {
 fn heavy_tailed(runs: usize) -> Case<'static> {
     let trial = Trial { null: NULLS[0], factors: "wiener", departure: 0.0 };
     Case::new(&[&"wiener, heavy tails", &NULLS[0], &0], runs, move |seed| {
-        let mut surfaces = draw(&trial, seed)?;
+        let mut surfaces = draw(&trial, FOR_SIZE, seed)?;
         let cells = surfaces.grid().cells();
         surfaces.values_mut().chunks_mut(cells).step_by(10).for_each(|x| vector::scale(x, 3.0));
         rejections(&trial, &surfaces, seed)
@@ -60,17 +65,21 @@ fn heavy_tailed(runs: usize) -> Case<'static> {
 pub fn run(context: &Context, section: &mut Section<'_>) -> Result<()> {
     section.introduce(
         "The other tests' size and power",
-        "The share of runs rejected at level 5 %, with N = 100, an 8 x 10 grid, 2 x 2 components and 39 replicates. \
-         Without a departure the hypothesis is true.",
+        "The share of runs rejected at level 5 %, with 2 x 2 components and 39 replicates. Without a departure the \
+         hypothesis is true, and N = 100 on an 8 x 10 grid. With one, N = 300 on a 16 x 20 grid.",
     );
     let runs = context.pick(40, 400);
     let mut cases = Vec::new();
     for factors in ["wiener", "legendre"] {
-        cases.extend(NULLS.map(|null| case(Trial { null, factors, departure: 0.0 }, runs)));
+        cases.extend(
+            NULLS.map(|null| case(Trial { null, factors, departure: 0.0 }, FOR_SIZE, runs)),
+        );
     }
     cases.push(heavy_tailed(runs));
-    for (null, departure) in [(NULLS[0], 0.02), (NULLS[0], 0.2), (NULLS[1], 0.2), (NULLS[1], 0.5)] {
-        cases.push(case(Trial { null, factors: "wiener", departure }, runs / 4));
+    let departures =
+        [("separable", 0.005), ("stationary", 0.2), ("diagonal", 0.2), ("general", 0.5)];
+    for (null, departure) in departures {
+        cases.push(case(Trial { null, factors: "wiener", departure }, FOR_POWER, runs / 8));
     }
     let table = section.study("runs", &["marginal", "hypothesis", "departure"], &cases)?;
     let columns =

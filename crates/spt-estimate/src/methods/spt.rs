@@ -108,6 +108,10 @@ fn fit_by_search<E: From<Error>>(
     while let Some(rest) = searched.without_obstacle() {
         searched = search(options, rest, scoring)?;
     }
+    if searched.search.best().is_none() {
+        // The failure advises bandwidth 0. If that fails too, the cause is why it does.
+        fit_fixed(options, sample, 0)?;
+    }
     Ok(searched.into_estimate(options)?)
 }
 
@@ -156,10 +160,6 @@ impl<'a> Searched<'a> {
             curve: search.curve(),
             skipped: search.skipped(),
         };
-        if search.best().is_none() {
-            // The failure advises bandwidth 0. If that fails too, the cause is why it does.
-            fit_fixed(options, &sample, 0)?;
-        }
         let winner = search.winner()?;
         let estimate = match leader {
             Some(leader) if leader.bandwidth == winner => leader,

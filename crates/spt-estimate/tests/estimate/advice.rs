@@ -32,11 +32,14 @@ fn says<T: std::fmt::Debug>(result: Result<T, Error>, words: &str) {
 
 #[test]
 fn columns_that_are_never_together_are_the_cause_at_every_bandwidth() {
-    let alternate = with_gaps(&surfaces(6, 8), |n, _, j| n % 2 == j % 2);
+    let alternate = with_gaps(&surfaces(6, 30), |n, _, j| n % 2 == j % 2);
     for estimator in
         [Estimator::new(), fixed(Stationary, 0), fixed(General, 1), fixed(Stationary, 2)]
     {
-        says(estimator.fit(&alternate), "are never observed together");
+        says(
+            estimator.fit(&alternate),
+            "columns 0 and 1 (counting from 0) are never observed together",
+        );
         says(estimator.fit(&alternate), "keep only columns that share surfaces");
     }
     let even_columns = with_gaps(&alternate, |_, _, j| j % 2 == 1);
