@@ -63,6 +63,10 @@ pub enum Error {
         "only the projection statistic at bandwidth 0 can be studentised; test without studentising"
     )]
     CannotStudentise,
+    #[error(
+        "a general band gains so much variance when it is made positive semi-definite that Gaussian draws from it hide any departure from the Hilbert-Schmidt statistic; use the empirical bootstrap or the projection statistic"
+    )]
+    PowerlessTest,
     #[error("the expansion on a grid of {grid} has from 1 to {most} terms, not {terms}")]
     TermCount { terms: usize, most: usize, grid: Grid },
     #[error("the bootstrap needs at least one replicate")]

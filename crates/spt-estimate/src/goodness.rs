@@ -172,6 +172,12 @@ impl GoodnessOfFit {
         if self.studentise != Studentise::No && !can_studentise {
             return Err(Error::CannotStudentise);
         }
+        let draws_general_band = self.resampling == Bootstrap::Gaussian
+            && self.band == BandKind::General
+            && self.bandwidth > 1;
+        if draws_general_band && self.statistic == Statistic::HilbertSchmidt {
+            return Err(Error::PowerlessTest);
+        }
         Ok(match self.statistic {
             Statistic::Projection => {
                 let counts = self.counts(grid)?;

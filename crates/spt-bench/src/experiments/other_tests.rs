@@ -3,7 +3,7 @@
 use anyhow::Result;
 use spt::{
     Grid, Surfaces,
-    estimate::{Bootstrap, Statistic, Studentise},
+    estimate::{Bootstrap, Error, Statistic, Studentise},
     linalg::vector,
 };
 
@@ -38,7 +38,11 @@ fn rejections(trial: &Trial<'_>, surfaces: &Surfaces, seed: u64) -> Result<Measu
     for &bootstrap in Bootstrap::ALL {
         for &(name, statistic, studentise) in statistics {
             let test = trial.test(seed).statistic(statistic).studentise(studentise);
-            let verdict = test.resampling(bootstrap).replicates(39).bootstrap(surfaces.view())?;
+            let verdict = match test.resampling(bootstrap).replicates(39).bootstrap(surfaces.view())
+            {
+                Err(Error::PowerlessTest) => continue,
+                verdict => verdict?,
+            };
             rejected.insert(column(bootstrap, name), f64::from(verdict.p_value <= LEVEL));
         }
     }

@@ -11,3 +11,4 @@ mod labelled;
 mod manual;
 mod sandbox;
 mod solving;
+mod suspects;

@@ -1,6 +1,8 @@
 //! Each error's advice, followed.
 
-use spt_estimate::{Error, Estimator, Expansion, GoodnessOfFit, Method, Statistic, Studentise};
+use spt_estimate::{
+    Bootstrap, Error, Estimator, Expansion, GoodnessOfFit, Method, Statistic, Studentise,
+};
 use spt_linalg::{Grid, Monitor, Surfaces};
 use spt_model::BandKind::{Diagonal, General, Stationary};
 use spt_testkit::Case;
@@ -133,6 +135,14 @@ fn a_refused_test_names_one_that_runs() {
         );
         plain.bootstrap(data).unwrap();
     }
+
+    let general = |statistic, bootstrap| {
+        test(2).band(General).statistic(statistic).resampling(bootstrap).bootstrap(data)
+    };
+    let advice = "use the empirical bootstrap or the projection statistic";
+    says(general(Statistic::HilbertSchmidt, Bootstrap::Gaussian), advice);
+    general(Statistic::HilbertSchmidt, Bootstrap::Empirical).unwrap();
+    general(Statistic::Projection, Bootstrap::Gaussian).unwrap();
 
     let curves = surfaces(1, 9);
     says(test(0).asymptotic(curves.view()), "use the bootstrap without studentising");
