@@ -71,3 +71,16 @@ fn a_repeated_leading_value_is_found_as_often_as_it_repeats() {
         Eigenpairs::leading::<Error>(90, 4, 0.0, |x| Ok(dense::product(a.as_ref(), x))).unwrap();
     assert_close(&leading.values, &[2.0, 2.0, 2.0, 1.0 / 3.0], 1e-13);
 }
+
+#[test]
+fn constant_columns_leave_rounding_within_their_own_span() {
+    for size in [5, 64, 300, 1001] {
+        let columns = Mat::from_fn(size, 4, |_, j| [0.25261922, 0.25261922, -0.7, 1.0 / 3.0][j]);
+        let mut basis = Basis::new(size);
+        basis.extend(columns.as_ref());
+        assert_eq!(basis.count(), 4);
+        assert_orthonormal(basis.vectors());
+    }
+    let spectrum = Spectrum::by_range(Mat::from_fn(300, 300, |_, _| 0.1).as_ref()).unwrap();
+    assert_close(&spectrum.values()[..2], &[30.0, 0.0], 1e-13);
+}

@@ -8,6 +8,8 @@ use crate::{dense, vector};
 pub(super) const BLOCK: usize = 48;
 /// A unit vector that keeps this much of its length through a sweep comes out orthogonal to rounding.
 const KEPT: f64 = 0.5;
+/// Far above any rounding of a unit vector, and far below what a probe has outside the basis.
+const MOST_NEGLIGIBLE: f64 = 1e-8;
 
 /// Orthonormal vectors of one length.
 #[doc(hidden)]
@@ -49,11 +51,14 @@ impl Basis {
             for j in 0..block.ncols() {
                 farthest = farthest.max(vector::norm(block.col_as_slice(j)));
             }
-            self.sweep(&mut block);
-            // Normalising a small remainder enlarges its rounding, which further sweeps remove.
+            self.sweep(&mut block, 0.0);
+            // Normalising a small remainder enlarges its rounding, which further sweeps remove. That of
+            // a constant column can lie within the span every time, so each sweep gives up on more.
+            let mut negligible = f64::EPSILON;
             loop {
+                negligible = (100.0 * negligible).min(MOST_NEGLIGIBLE);
                 self.project_out(&mut block);
-                if self.sweep(&mut block) >= KEPT {
+                if self.sweep(&mut block, negligible) >= KEPT {
                     break;
                 }
             }
@@ -102,7 +107,8 @@ impl Basis {
     }
 
     /// Makes the columns orthonormal among themselves. Returns the least length that one had left.
-    fn sweep(&mut self, block: &mut Mat<f64>) -> f64 {
+    /// One with a `negligible` length left is replaced by a probe.
+    fn sweep(&mut self, block: &mut Mat<f64>, negligible: f64) -> f64 {
         let mut least = f64::INFINITY;
         for j in 0..block.ncols() {
             let mut column = block.col_as_slice(j).to_vec();
@@ -110,8 +116,9 @@ impl Basis {
                 let along = vector::dot(earlier, &column);
                 vector::add_scaled(&mut column, -along, earlier);
             }
-            least = least.min(vector::norm(&column));
-            if !vector::dot(&column, &column).is_normal() {
+            let square = vector::dot(&column, &column);
+            least = least.min(square.sqrt());
+            if !square.is_normal() || square.sqrt() <= negligible {
                 column = self.probes(1).col_as_slice(0).to_vec();
             }
             let length = vector::norm(&column);
