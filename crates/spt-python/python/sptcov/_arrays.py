@@ -1,6 +1,8 @@
 """From what users pass to what the native module takes."""
 
+import numbers
 import operator
+import sys
 from typing import Any
 
 import numpy as np
@@ -11,12 +13,29 @@ from . import _native
 Floats = NDArray[np.float64]
 
 
+def plain(x: Any) -> Any:
+    """A NumPy array. pandas' nullable numbers, which NumPy takes for objects, become floats."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None:
+        return np.asanyarray(x)
+    if isinstance(x, pandas.DataFrame) and all(dtype.kind in "fiub" for dtype in x.dtypes):
+        return x.to_numpy(np.float64, na_value=np.nan)
+    array = np.asanyarray(x)
+    if array.dtype == object and all(
+        v is pandas.NA or isinstance(v, numbers.Real) for v in array.flat
+    ):
+        array = array.copy()
+        array[pandas.isna(array)] = np.nan
+        return array.astype(np.float64)
+    return array
+
+
 def floats(x: Any) -> Floats:
     """Aligned float64 in C order, with NaN for masked cells. Such an array is not copied."""
     if isinstance(x, list | tuple) and len(x) > 0 and np.ndim(x[0]) > 0:
         return np.stack([floats(item) for item in x])
     # NumPy's own conversion of a lazy array would drop its mask.
-    array = np.asanyarray(x.compute() if hasattr(x, "__dask_graph__") else x)
+    array = plain(x.compute() if hasattr(x, "__dask_graph__") else x)
     if array.dtype.kind not in "fiub":
         raise TypeError(f"the values must be real numbers, not of type {array.dtype}")
     if np.ma.is_masked(array):

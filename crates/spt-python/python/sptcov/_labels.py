@@ -1,5 +1,6 @@
 """Dimension names and coordinates. xarray is imported only by those who pass its arrays."""
 
+import re
 import sys
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -48,20 +49,26 @@ def arranged(x: Any, axes: Sequence[Hashable] | None) -> Any:
 def spelled(values: Any) -> list[str]:
     """Labels as the command line spells them."""
     if values.dtype.kind == "M":
-        texts = np.datetime_as_string(values, unit="s")
+        texts = np.datetime_as_string(values.astype(np.promote_types(values.dtype, "M8[s]")))
     elif values.dtype.kind == "m":
         return spelled(values / np.timedelta64(1, "D"))
     elif values.dtype.kind == "f":
         if not np.isfinite(values).all():
             raise _native.Error("a coordinate of the grid holds a NaN or an infinity")
         step = np.abs(np.diff(values.astype(float))).min(initial=1.0)
-        digits = int(np.ceil(3 - np.log10(max(step, 1e-12))))
+        digits = int(np.ceil(3 - np.log10(step or 1e-12)))
         return [np.format_float_positional(round(float(v), digits) + 0.0, trim="-") for v in values]
     elif hasattr(values[0], "isoformat"):
         texts = [value.isoformat() for value in values]
     else:
         return [v.decode() if isinstance(v, bytes) else str(v) for v in values]
-    return [str(text).replace("T", " ").removesuffix(" 00:00:00") for text in texts]
+    return [shortest(str(text).replace("T", " ")) for text in texts]
+
+
+def shortest(moment: str) -> str:
+    """With the seconds' decimals in as few groups of three as it takes, and no time at midnight."""
+    moment = re.sub(r"(:\d\d\.(?:\d{3})*?)(?:000)+(?!\d)", r"\1", moment)
+    return re.sub(r"(:\d\d)\.(?!\d)", r"\1", moment).removesuffix(" 00:00:00")
 
 
 def axes_of(x: Any) -> list[Axis]:
@@ -86,7 +93,8 @@ def first_difference(found: list[str], expected: list[str]) -> str | None:
     except ValueError:
         close = np.zeros(len(found), bool)
     pairs = zip(found, expected, close, strict=True)
-    return next((f"{a} in place of {b}" for a, b, near in pairs if a != b and not near), None)
+    differing = ((a, b) for a, b, near in pairs if not near and shortest(a) != shortest(b))
+    return next((f"{a} in place of {b}" for a, b in differing), None)
 
 
 def aligned(x: Any, axes: Sequence[Axis]) -> Any:
@@ -118,7 +126,8 @@ def labelled(values: Any, dims: Sequence[Hashable], source: Any) -> Any:
 
 def like(values: Any, arranged: Any, given: Any) -> Any:
     """A stack of results for the `arranged` input, in the shape and order it was `given` in."""
-    values = values.reshape(np.shape(arranged))
+    # A lazy array may not know its own lengths.
+    values = values.reshape(values.shape[-np.ndim(arranged) :])
     if not is_labelled(given):
         return values
     return labelled(values, arranged.dims, arranged).transpose(*given.dims).rename(given.name)

@@ -74,8 +74,14 @@ class SurfacePCA(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return scores.reshape(len(x), -1)
 
     def get_feature_names_out(self, input_features: Any = None) -> Any:
-        """`score_i_j`, counting from 1."""
+        """`score_i_j`, counting from 1. `input_features`, if given, must be those of the fit."""
         check_is_fitted(self)
+        if input_features is not None:
+            known = getattr(self, "feature_names_in_", input_features)
+            if not np.array_equal(known, input_features):
+                raise Error("input_features is not equal to feature_names_in_")
+            if len(input_features) != self.n_features_in_:
+                raise Error(f"input_features should have length equal to {self.n_features_in_}")
         names = [f"score_{i + 1}_{j + 1}" for i, j in np.ndindex(self.components_)]
         return np.array(names, dtype=object)
 
