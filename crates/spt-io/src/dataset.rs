@@ -82,6 +82,7 @@ impl Dataset {
             warnings: [rows.warnings, columns.warnings].concat(),
             reading_nanoseconds: 0.into(),
         };
+        dataset.warnings.extend(across_files::other_array(&dataset.parts));
         if !dataset.join_series()? {
             dataset.warnings.extend(across_files::overlap(&dataset.parts));
             if dataset.count.saturating_mul(grid.cells()) <= room {

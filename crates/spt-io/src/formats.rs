@@ -26,8 +26,8 @@ use crate::{
 };
 use npz::Archive;
 
-/// Enough for every mark, the last being HDF5's after a MATLAB header.
-const START: u64 = 520;
+/// Enough for every mark, the last being HDF5's after a header of the user's or MATLAB's.
+const START: u64 = 4100;
 const HDF5: &[u8] = b"\x89HDF";
 /// A larger array is read from its unpacked copy, which then stays open.
 const LARGEST_HELD: usize = 2_000_000;
@@ -84,7 +84,9 @@ fn load_plain(
         return Err(refusal);
     }
     selection.refuse_sheet()?;
-    let has_late_hdf5 = start.get(512..).is_some_and(|rest| rest.starts_with(HDF5));
+    let has_late_hdf5 = [512, 1024, 2048, 4096]
+        .iter()
+        .any(|&at| start.get(at..).is_some_and(|rest| rest.starts_with(HDF5)));
     let is_matlab =
         start.starts_with(b"MATLAB 5.0 MAT-file") || start.starts_with(b"MATLAB 7.3 MAT");
     let stack = match start.as_slice() {

@@ -42,6 +42,8 @@ impl Coordinate {
 #[derive(Default)]
 pub(crate) struct Account {
     pub quantity: Quantity,
+    /// The name of an array in an archive, which need not say what it measures.
+    pub array: Option<String>,
     /// What was taken or guessed, in phrases for the summary.
     pub notes: Vec<String>,
     pub warnings: Vec<String>,

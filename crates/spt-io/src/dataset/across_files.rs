@@ -37,6 +37,19 @@ pub(super) fn quantity(files: &[(&Path, &Stack)]) -> Result<Quantity, Error> {
     Ok(common)
 }
 
+/// A warning if archives call their arrays by different names.
+pub(super) fn other_array(parts: &[Part]) -> Option<String> {
+    let mut named =
+        parts.iter().filter_map(|part| Some((part.stack.account.array.as_ref()?, &part.path)));
+    let (expected, first) = named.next()?;
+    let (found, path) = named.find(|(name, _)| *name != expected)?;
+    Some(format!(
+        "`{found}` of {} was stacked on `{expected}` of {}. Check that they are one variable.",
+        path.display(),
+        first.display()
+    ))
+}
+
 /// A warning if a time or a name is a surface twice. Numbers, such as trials', may start anew.
 pub(super) fn overlap(parts: &[Part]) -> Option<String> {
     let name = parts[0].stack.axes[0].name()?;

@@ -45,7 +45,7 @@ pub(super) fn array(mut all: Vec<Candidate>, selection: &Selection) -> Result<Ch
             _ => fault,
         });
     }
-    let mut account = Account::default();
+    let mut account = Account { array: Some(chosen.name.clone()), ..Account::default() };
     if selection.variable.is_none() && !all.is_empty() {
         account.notes.push(format!("the array {}, and not {others}", described(&chosen)));
         // Surfaces of unequal shapes are saved as a list of objects, which has one axis.

@@ -60,6 +60,7 @@ pub(super) fn load_matlab(place: Place<'_>, selection: &Selection) -> Result<Sta
 }
 
 fn read(file: &File, selection: &Selection) -> Result<Stack, Problem> {
+    file.ensure_none_skipped(selection.variable.as_deref())?;
     let all = file.variables()?;
     let choice = Choice::among(&all, selection)?;
     let variable = choice.variable;

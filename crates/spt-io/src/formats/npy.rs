@@ -31,6 +31,17 @@ pub(super) fn load(file: &mut File, selection: &Selection) -> Result<Stack, Prob
     }
     let size = file.metadata()?.len();
     let header = Header::read(file, size)?;
+    let is_as_stored = selection.axes.is_none() && selection.conditions.is_empty();
+    if let [count, rows, columns] = header.shape[..]
+        && count > 0
+        && is_as_stored
+        && !header.fortran
+    {
+        // One surface stands for all, so that memory does not grow with their number.
+        let one = keyed::arrange(Keyed::unlabelled(&[1, rows, columns])?, selection)?.stack;
+        let values = Values::OnDisk(DiskArray { header, starts: None, copy: None });
+        return Ok(Stack { count, values, ..one });
+    }
     let arrangement = keyed::arrange(Keyed::unlabelled(&header.shape)?, selection)?;
     let Some(starts) = arrangement.surface_starts(order(&header)) else {
         return arrangement.fill(header.read_all(file)?, order(&header));

@@ -3,7 +3,7 @@
 use std::{fs::File, io::Read};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use spt_model::Axis;
 
 use crate::{error::Problem, selection::Selection};
@@ -13,9 +13,9 @@ pub(super) fn read(
     mut file: File,
     selection: &Selection,
 ) -> Result<(String, Option<&'static Encoding>), Problem> {
-    // Parsing holds about a dozen bytes for each one read.
+    // Parsing holds up to 16 bytes for each one read.
     spt_linalg::ensure_memory(
-        1.5 * file.metadata()?.len() as f64,
+        2.0 * file.metadata()?.len() as f64,
         "parsing this text",
         "split it into files by surface, or save it as .npy",
     )?;
@@ -36,32 +36,70 @@ pub(super) fn read(
         _ => str::from_utf8(&bytes).is_ok().then_some(UTF_8),
     };
     let known = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(given).or_else(evident);
-    let encoding = known.unwrap_or_else(|| {
-        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-        detector.feed(&bytes, true);
-        detector.guess(None, Utf8Detection::Deny)
-    });
-    let (text, _, damaged) = encoding.decode(&bytes);
-    if text.contains(|c: char| c < '\t') {
-        return Err(Problem::Unsupported {
-            what: "not in a format that spt reads".into(),
-            remedy: "save it as .npy, .npz, NetCDF, .mat, .xlsx or CSV in UTF-8",
-        });
-    }
+    let mended = known.is_none().then(|| mended_utf8(&bytes)).flatten();
+    let encoding =
+        known.unwrap_or_else(|| if mended.is_some() { WINDOWS_1252 } else { guess(&bytes) });
+    let (text, damaged) = match mended {
+        Some(text) => (text.into(), false),
+        None => {
+            let (text, _, damaged) = encoding.decode(&bytes);
+            (text, damaged)
+        }
+    };
+    ensure_printable(&text)?;
     if damaged {
         return Err(Problem::malformed(encoding.name(), "some bytes stand for no character"));
     }
-    match text.trim_start().as_bytes() {
-        [b'<', b'!' | b'?' | b'a'..=b'z' | b'A'..=b'Z', ..] => Err(Problem::Unsupported {
-            what: "a web page or other markup, not data".into(),
-            remedy: "a download that needs a login often gives one, so sign in and download the file again",
-        }),
+    match text.trim().as_bytes() {
+        [b'<', b'!' | b'?' | b'h' | b'H', ..] | [b'<', b'a'..=b'z' | b'A'..=b'Z', .., b'>'] => {
+            Err(Problem::Unsupported {
+                what: "a web page or other markup, not data".into(),
+                remedy: "a download that needs a login often gives one, so sign in and download the file again",
+            })
+        }
         [b'{', ..] | [b'[', b'{' | b'[' | b'\n' | b'\r', ..] => Err(Problem::Unsupported {
             what: "JSON".into(),
             remedy: "save the data as CSV or .npy",
         }),
         _ => Ok((text.into_owned(), known.is_none().then_some(encoding))),
     }
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+/// UTF-8 into which a few letters were pasted from Windows. Text in a code page has fewer valid
+/// sequences than that by chance.
+fn mended_utf8(bytes: &[u8]) -> Option<String> {
+    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+    let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    (valid.filter(|c| !c.is_ascii()).count() >= 10 * stray).then(|| {
+        let mend = |chunk: std::str::Utf8Chunk<'_>| {
+            chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+        };
+        bytes.utf8_chunks().map(mend).collect()
+    })
+}
+
+fn ensure_printable(text: &str) -> Result<(), Problem> {
+    let Some(at) = text.find(|c: char| c < '\t') else { return Ok(()) };
+    let line = text[..at].matches('\n').count() + 1;
+    // Binary formats have such bytes from their start.
+    Err(if line > 1 && text[..at].contains([',', ';', '\t']) {
+        let fault = format!(
+            "it holds the control character {:?}; remove it, or copy the file again",
+            char::from(text.as_bytes()[at])
+        );
+        Problem::Line { line, fault }
+    } else {
+        Problem::Unsupported {
+            what: "not in a format that spt reads".into(),
+            remedy: "save it as .npy, .npz, NetCDF, .mat, .xlsx or CSV in UTF-8",
+        }
+    })
 }
 
 /// A guessed code page can only have changed labels that are not ASCII.

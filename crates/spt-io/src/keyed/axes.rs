@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// What stands for no label, on the grid. It may be a surface's name, as NA is Namibia's code.
-const ABSENT: [&str; 7] = ["NA", "NaN", "N/A", "#N/A", "<NA>", "null", "."];
+const ABSENT: [&str; 9] = ["NA", "NaN", "N/A", "#N/A", "<NA>", "null", ".", "..", ":"];
 
 /// An axis without keys has length one.
 pub(super) struct Axes {
@@ -52,7 +52,10 @@ impl Axes {
             key.sort(&labels::order_by(key.labels(), Scale::Plain.place_all(key.labels())));
         }
         for key in self.row.iter_mut().chain(&mut self.column).filter(is_written) {
-            ensure_labelled(keyed, key, &ABSENT)?;
+            // Where the header is the other axis, the rows are often places.
+            let is_place = keyed.shape.get(1).is_some_and(|&length| length > 1)
+                && key.labels().iter().all(|label| labels::scale::position(label).is_none());
+            ensure_labelled(keyed, key, if is_place { &[] } else { &ABSENT })?;
             respell(key, labels::respelled(key.labels())?);
             key.sort(&grid_order(keyed, key));
         }

@@ -56,8 +56,20 @@ impl Codes {
         if other.size == 1 {
             return self;
         }
-        let pairs: Vec<_> = self.of.iter().copied().zip(other.of.iter().copied()).collect();
-        Self::ranks(&pairs).0
+        let pairs = self.of.iter().copied().zip(other.of.iter().copied());
+        let possible = self.size.saturating_mul(other.size);
+        if possible > 4 * self.of.len() {
+            return Self::ranks(&pairs.collect::<Vec<_>>()).0;
+        }
+        // On a grid most pairs occur, so counting them is faster than sorting.
+        let places = pairs.map(|(own, second)| own * other.size + second);
+        let mut ranks = vec![0; possible];
+        places.clone().for_each(|place| ranks[place] = 1);
+        let mut size = 0;
+        for rank in &mut ranks {
+            size += std::mem::replace(rank, size);
+        }
+        Self { of: places.map(|place| ranks[place]).collect(), size }
     }
 
     /// For each code, its first entry.

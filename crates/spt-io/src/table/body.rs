@@ -4,7 +4,10 @@ use super::{
     cells::{Cells, Row},
     numbers::{is_amount, is_gap, is_number},
 };
-use crate::{error::Problem, labels::scale::is_summary};
+use crate::{
+    error::Problem,
+    labels::{dates, scale::is_summary},
+};
 
 /// The rows of data with their header, without titles, blank rows, notes and empty margins.
 pub(super) struct Body<'a> {
@@ -47,7 +50,8 @@ fn remove_footer(rows: &mut Vec<Row<'_>>) -> Vec<String> {
     let mut warnings = Vec::new();
     while let [.., before, last] = rows[..] {
         let apart = last.line > before.line + 1 || last.length == 1 || !warnings.is_empty();
-        let lacks_key = last.get(1).is_empty() && !before.get(1).is_empty();
+        let lacks_key = last.get(1).is_empty() && !before.get(1).is_empty()
+            || dates::iso(before.get(0)).is_some();
         let kind = match starts_with_text(last) {
             true if apart && last.filled() == 1 => "a note",
             true if lacks_key && is_summary(last.get(0)) => "a sum",

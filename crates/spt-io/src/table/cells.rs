@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use unicode_normalization::UnicodeNormalization;
+
 /// Rows of trimmed fields, in one string.
 #[derive(Default)]
 pub(crate) struct Cells {
@@ -55,7 +57,10 @@ impl Cells {
                 .strip_prefix('"')
                 .and_then(|rest| rest.strip_suffix('"'))
                 .map_or(field, str::trim);
-            self.text.push_str(crate::csv_output::unguarded(field));
+            match narrowed(field) {
+                Some(number) => self.text.push_str(&number),
+                None => self.text.push_str(crate::csv_output::unguarded(field)),
+            }
             self.ends.push(self.text.len());
             self.exact.push(is_exact);
         }
@@ -70,6 +75,12 @@ impl Cells {
             length: fields.len(),
         })
     }
+}
+
+/// A number that was typed in full-width digits.
+fn narrowed(field: &str) -> Option<String> {
+    let is_wide = !field.is_ascii() && field.contains(|c| ('０'..='９').contains(&c));
+    is_wide.then(|| field.nfkc().collect::<String>()).filter(|own| own.parse::<f64>().is_ok())
 }
 
 impl<'a> Row<'a> {

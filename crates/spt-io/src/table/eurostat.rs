@@ -13,7 +13,8 @@ pub(super) fn unpacked(cells: &Cells) -> Option<Cells> {
     let header = rows().next()?;
     let keys = header.get(0).split(',').count();
     let is_by_time = header.get(0).to_lowercase().contains("\\time");
-    if keys == 1 && !is_by_time || rows().any(|row| row.get(0).split(',').count() != keys) {
+    let is_compound = keys > 1 && rows().all(|row| row.get(0).split(',').count() == keys);
+    if !is_by_time && !is_compound {
         return None;
     }
     let mut unpacked = Cells::default();
@@ -26,7 +27,8 @@ pub(super) fn unpacked(cells: &Cells) -> Option<Cells> {
             flagged += usize::from(plain.len() < field.text.len());
             (plain, field.is_exact)
         });
-        unpacked.push_typed(row.line, row.get(0).split(',').map(|key| (key, false)).chain(values));
+        let own_keys = row.get(0).splitn(keys, ',').map(|key| (key, false));
+        unpacked.push_typed(row.line, own_keys.chain(values));
     }
     unpacked.notes.clone_from(&cells.notes);
     if flagged > 0 {

@@ -63,8 +63,10 @@ fn edges<'a>(body: &Body<'a>, layout: Layout) -> Result<(bool, bool), Problem> {
     let has_fractions =
         body.rows.iter().any(|row| row.fields().any(|field| field.contains(['.', ','])));
     let doubt = |what: &str| {
+        let unlabelled = rest.iter().position(|field| is_gap(field)).filter(|_| is_text(corner));
+        let cause = unlabelled.map(|k| format!(" (column {} has no label)", k + 2));
         Err(Problem::Ambiguous {
-            what: format!("{what} could be labels or values"),
+            what: format!("{what} could be labels or values{}", cause.unwrap_or_default()),
             remedy: WHICH_LAYOUT,
         })
     };

@@ -1,7 +1,5 @@
 //! Numbers as people write them. One decimal mark holds for a whole table.
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::cells::Field;
 use crate::{error::Problem, selection::Decimal, syntax::shell_line};
 
@@ -52,9 +50,6 @@ fn with_mark(field: &str, mark: char) -> Option<f64> {
         && let Ok(number) = field.parse()
     {
         return Some(number);
-    }
-    if field.contains(|c| ('０'..='９').contains(&c)) {
-        return with_mark(&field.nfkc().collect::<String>(), mark);
     }
     let (sign, unsigned) = field
         .strip_prefix(['-', '−'])

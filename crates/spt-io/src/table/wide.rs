@@ -50,7 +50,11 @@ pub(super) fn plan<'a>(body: &Body<'a>, selection: &Selection) -> Option<Plan<'a
     let mut others: Vec<Column> = others.map(|k| Column::new(body, rows, k, titles[k])).collect();
     let has_choice = others.len() > 1;
     for column in others.iter_mut().filter(|own| has_choice && !named.contains(&own.index)) {
-        column.key.auxiliary = column.numeric && !column.key.repeats() && column.has_fractions();
+        // Just before the labels it may be one more, such as `infants`.
+        let is_spare =
+            || column.index + 1 == values[0] && distinct_lines(rows, 0..column.index) == rows.len();
+        column.key.auxiliary =
+            column.numeric && !column.key.repeats() && (column.has_fractions() || is_spare());
     }
     let roles = roles(&others, values[0], rows.len());
     if roles != Roles::Guessed {
@@ -147,7 +151,9 @@ fn roles(others: &[Column], first_value: usize, lines: usize) -> Roles {
         [] | [_] => true,
         [surface, row] => {
             let sizes = [surface.key.size(), row.key.size()];
-            let is_redundant = lines > 4 && sizes.contains(&lines) && !sizes.contains(&1);
+            // In a few lines, a key may differ on each by chance.
+            let is_telling = lines > 4 || row.has_fractions();
+            let is_redundant = is_telling && sizes.contains(&lines) && !sizes.contains(&1);
             row.index < first_value && !is_redundant
         }
         _ => false,

@@ -7,11 +7,14 @@ use spt_testkit::Case;
 
 use crate::{
     foreign::fixtures,
+    support::{sample, selection},
     tables::{LONG, MATRIX},
 };
 
 const HMD: &str = "Title\n\n  Year  Age  Female  Male  Total\n 1959-  0  1  1  1\n 1959+  0  1  .  1\n 1960  110+  1  1  2\n";
-const TOKENS: [&str; 20] = [
+const SERIES: &str = "time,a,b\nUTC,MW,MW\n2021-10-31 01:00+02:00,1,5\n2021-10-31 02:00+02:00,2,4\n2021-10-31 02:00+01:00,3,3\n";
+const GROUPED: &str = ",,F,,,M,,\nid,time,Jan,Feb,Mar,Jan,Feb,Mar\nx,2020Q1,1%,2%,3%,4%,5%,6%\ny,2020Q2,6%,2%,3%,4%,5%,1%\n";
+const TOKENS: [&str; 26] = [
     "\n",
     ",",
     ";",
@@ -32,6 +35,12 @@ const TOKENS: [&str; 20] = [
     "1/2/2020",
     "<",
     "\r",
+    "%",
+    "+01:00",
+    "Total",
+    "10S",
+    "Jan",
+    ":",
 ];
 
 fn mutate(bytes: &mut Vec<u8>, case: &mut Case) {
@@ -49,12 +58,15 @@ fn mutate(bytes: &mut Vec<u8>, case: &mut Case) {
 
 #[test]
 fn no_mutation_panics() {
-    let rounds = std::env::var("SPT_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());
-    let texts = [LONG, MATRIX, HMD, "1 2\n3 5\n", ",a\nb,1\n"].map(|text| text.as_bytes().to_vec());
-    let seeds: Vec<Vec<u8>> = fixtures()
-        .iter()
-        .map(|path| fs::read(path).unwrap())
-        .chain(texts.iter().cycle().take(30).cloned())
+    let rounds = std::env::var("SPT_FUZZ_ROUNDS").map_or(5000, |rounds| rounds.parse().unwrap());
+    let texts = [LONG, MATRIX, HMD, SERIES, GROUPED, "1 2\n3 5\n", ",a\nb,1\n"]
+        .map(|text| text.as_bytes().to_vec());
+    let others =
+        ["cases", "twins", "cases/hfd"].map(|folder| fs::read_dir(sample(folder)).unwrap());
+    let others = others.into_iter().flatten().map(|entry| entry.unwrap().path());
+    let seeds: Vec<Vec<u8>> = (fixtures().into_iter().chain(others))
+        .filter_map(|path| fs::read(path).ok())
+        .chain(texts.iter().cycle().take(70).cloned())
         .collect();
     let (file, mut accepted) = (tempfile::NamedTempFile::new().unwrap(), 0);
     for round in 0..rounds {
@@ -67,9 +79,14 @@ fn no_mutation_panics() {
             Selection::new(),
             Selection::new().rows("1", "1990").log(true),
             Selection::new().axes("0", "1", "2"),
+            selection("--axes time.week,time.weekday+time.hour,header --gap x"),
+            selection("--axes member+time.year,time.dayofyear,x --where time.hour=0"),
+            selection(&format!("--variable t{} --columns -20:40", round % 16)),
+            selection(&format!("--variable p{} --gap 1", round % 9)),
         ];
+        let chosen = &selections[case.between(0, selections.len() - 1)];
         let read = || {
-            Dataset::open(&[file.path()], &selections[round as usize % 4])
+            Dataset::open(&[file.path()], chosen)
                 .map(|data| (data.load().map(drop), data.warnings(), data.surface_axis()))
                 .is_ok()
         };

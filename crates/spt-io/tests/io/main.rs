@@ -1,9 +1,14 @@
 //! Reading and writing files.
 
+mod cases;
 mod foreign;
 mod fuzz;
 mod hmd;
+mod keys;
 mod model_file;
 mod output;
+mod series;
 mod stacks;
+mod support;
 mod tables;
+mod twins;

@@ -1,8 +1,10 @@
 use std::{fs, io};
 
-use spt_io::{Frame, Output, encode_csv, encode_npy, write_whole};
+use spt_io::{Dataset, Frame, Output, encode_csv, encode_npy, write_whole};
 use spt_linalg::{Grid, Separable, SurfacesRef, faer::Mat};
 use spt_model::{Axis, Covariance, Model};
+
+use crate::support::{read, sample, selection};
 
 #[test]
 fn a_failed_or_abandoned_write_leaves_the_old_file_and_no_draft() {
@@ -53,7 +55,35 @@ fn a_stack_written_in_chunks_is_the_stack_written_whole() {
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
 }
 
-pub fn white_noise(grid: Grid) -> Model {
+fn white_noise(grid: Grid) -> Model {
     let [rows, columns] = [grid.rows(), grid.columns()].map(|size| Mat::identity(size, size));
     Model::from(Covariance::from(Separable::new(rows, columns).unwrap()))
+}
+
+#[test]
+fn netcdf_comes_back_with_its_labels_units_and_gaps() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.nc");
+    for (name, flags) in [
+        ("cases/levels.nc", "--axes time+level,lat,lon"),
+        ("cases/day360_a.nc", "--axes member,time,x"),
+        ("cases/mixed_variables/tas.nc", "--where time=2000-01-02"),
+        ("cases/eurostat.tsv", ""),
+        ("cases/time_of_day.xlsx", ""),
+        ("twins/times.nc", "--variable t2"),
+        ("fixtures/same-f4.npy", ""),
+    ] {
+        let data = Dataset::open(&[sample(name)], &selection(flags)).unwrap();
+        let stack = data.load().unwrap();
+        let frame = Frame::like(&data, &white_noise(stack.grid())).measuring(&data);
+        let mut writer = frame.writer(&path, &["value", "sd"]).unwrap();
+        (0..stack.count()).for_each(|n| writer.append(&[stack.view().slice(n..n + 1); 2]).unwrap());
+        writer.finish().unwrap().commit().unwrap();
+        let original = read(&[sample(name)], &selection(flags)).unwrap();
+        for flags in ["", "--variable sd"] {
+            let copy = read(std::slice::from_ref(&path), &selection(flags)).unwrap();
+            assert_eq!(copy.shown(), original.shown(), "{name}");
+            assert_eq!((&copy.labels, &copy.units), (&original.labels, &original.units), "{name}");
+        }
+    }
 }

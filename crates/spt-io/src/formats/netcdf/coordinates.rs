@@ -124,7 +124,8 @@ fn dates(
 /// Single precision leaves noise in the last digits, which would make poor labels.
 fn spelled(values: &[f64]) -> Vec<String> {
     let steps = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
-    let digits = (3.0 - steps.fold(1.0, f64::min).max(1e-12).log10()).ceil() as usize;
+    let step = steps.map(|step| if step == 0.0 { 1e-12 } else { step }).fold(1.0, f64::min);
+    let digits = (3.0 - step.log10()).ceil() as usize;
     let label = |value: &f64| labels::plain_number(&format!("{value:.digits$}"));
     values.iter().map(|value| label(value).unwrap_or_else(|| value.to_string())).collect()
 }

@@ -8,7 +8,7 @@ use std::{
     sync::Arc,
 };
 
-use hdf5_reader::{FilterRegistry, Hdf5File, error::Error as Hdf5Error};
+use hdf5_reader::{Dataset, Datatype, FilterRegistry, Hdf5File, error::Error as Hdf5Error};
 use netcdf_reader::{
     Error as NcError, NcFile, NcGroup, NcMetadataMode, NcOpenOptions, NcSliceInfo, NcSliceInfoElem,
     NcType, NcVariable,
@@ -30,6 +30,7 @@ const OTHER_FILTERS: [(u16, &str); 8] = [
     (32_026, "Blosc2"),
 ];
 const REWRITE: &str = "write it again without that, in Python with xarray.open_dataset(FILE).drop_encoding().to_netcdf(\"data.nc\")";
+const MOST_GROUPS: usize = 1000;
 const SPLIT: &str = "split it into several files, which are read one at a time";
 
 pub(crate) enum Place<'a> {
@@ -49,15 +50,17 @@ pub(super) fn damaged(cause: impl ToString) -> Problem {
 
 /// What the parser merely does not know is no damage.
 fn failure(cause: impl Into<NcError>) -> Problem {
-    let what = match cause.into() {
-        NcError::Hdf5(Hdf5Error::UnsupportedFilter(filter)) => {
-            let known = OTHER_FILTERS.iter().find(|(id, _)| filter.ends_with(&format!(" {id}")));
-            let name = known.map_or("", |(_, name)| name);
-            format!("compressed with the HDF5 filter {name} ({filter}), which spt does not read")
+    let cause = cause.into();
+    // The parser wraps its errors in their context, so their words are the surest sign.
+    let message = cause.to_string();
+    let filter = OTHER_FILTERS.iter().find(|(id, _)| message.ends_with(&format!("filter id {id}")));
+    let what = match (cause, filter) {
+        (_, Some((id, name))) => {
+            format!("compressed with {name} (HDF5 filter {id}), which spt does not read")
         }
-        NcError::UnsupportedFeature(feature) => format!("beyond what spt reads ({feature})"),
-        other @ NcError::TypeMismatch { .. } => format!("not a variable of numbers ({other})"),
-        other => return damaged(other),
+        (NcError::TypeMismatch { .. }, _) => "a variable of text, records or an enumeration".into(),
+        _ if message.contains("unsupported") => format!("beyond what spt reads ({message})"),
+        _ => return damaged(message),
     };
     Problem::Unsupported { what, remedy: REWRITE }
 }
@@ -149,6 +152,28 @@ impl File {
         let mut all = Vec::new();
         list(self.parsed.root_group().map_err(failure)?, "", &mut all);
         Ok(all)
+    }
+
+    /// The parser leaves out arrays whose type NetCDF lacks. One that could be the data is refused.
+    pub fn ensure_none_skipped(&self, wanted: Option<&str>) -> Result<(), Problem> {
+        let root = self.as_hdf5().and_then(|file| file.root_group().ok());
+        let mut groups = Vec::from_iter(root);
+        // Links may lead in a circle.
+        for _ in 0..MOST_GROUPS {
+            let Some(group) = groups.pop() else { break };
+            groups.extend(group.groups().unwrap_or_default());
+            let is_skipped = |own: &Dataset| {
+                matches!(own.dtype(), Datatype::FloatingPoint { size, .. } if ![4, 8].contains(size))
+                    && wanted.map_or(own.ndim() > 1, |name| name.ends_with(own.name()))
+            };
+            if let Some(array) = group.datasets().unwrap_or_default().into_iter().find(is_skipped) {
+                return Err(Problem::Ambiguous {
+                    what: format!("`{}` holds floats of neither 32 nor 64 bits", array.name()),
+                    remedy: "save it as float32 or as .npy, or name another with --variable",
+                });
+            }
+        }
+        Ok(())
     }
 
     /// `None` for NetCDF 3.

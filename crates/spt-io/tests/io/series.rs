@@ -1,0 +1,143 @@
+//! From a series to surfaces. chrono is the independent calendar.
+
+use chrono::{Datelike, NaiveDateTime, TimeDelta};
+use spt_io::Dataset;
+
+use crate::support::{assert_has, assert_refused, read_texts, selection, text};
+
+const WEEKS: &str = "--axes time.week,time.weekday,time.hour";
+
+fn moments(start: &str, minutes: i64, count: i32) -> impl Iterator<Item = NaiveDateTime> {
+    let start: NaiveDateTime = format!("{start}:00").parse().unwrap();
+    (0..count).map(move |k| start + TimeDelta::minutes(minutes) * k)
+}
+
+/// The values count up from `first`.
+fn series(first: usize, times: impl Iterator<Item = impl ToString>) -> String {
+    let lines = times.zip(first..).map(|(time, k)| format!("{},{k}\n", time.to_string()));
+    format!("time,load\n{}", lines.collect::<String>())
+}
+
+#[test]
+fn weeks_are_isos_and_their_ends_are_gaps() {
+    let days: Vec<_> = moments("1999-12-29T00:00", 1440, 4000).collect();
+    let read = text(&series(0, days.iter()), "--axes time.week,time.weekday,");
+    let mut weeks: Vec<String> = days.iter().map(|day| day.format("%G-W%V").to_string()).collect();
+    weeks.dedup();
+    assert_eq!(read.labels[0], weeks.join(" "));
+    let before = days[0].weekday().num_days_from_monday() as usize;
+    assert!((0..4000).all(|k| read.values[before + k] == k as f64));
+    assert_has(&read.notes, &[&format!("{} cells that no date falls in", 7 * weeks.len() - 4000)]);
+}
+
+#[test]
+fn a_leap_day_has_its_own_cell() {
+    let days = series(0, moments("2019-01-01T00:00", 1440, 731));
+    let by_month = text(&days, "--axes time.year,time.month,time.day");
+    assert!(by_month.values[31 + 28].is_nan());
+    assert_eq!(by_month.values[372 + 31 + 28], 365.0 + 59.0);
+    let by_day = text(&days, "--axes time.year,time.dayofyear,");
+    assert_eq!((&by_day.shape[..], by_day.gaps()), (&[2, 366, 1][..], 1));
+    assert_eq!(text(&days, "--axes time.year,time.dayofyear, --rows 1:365").gaps(), 0);
+    let march = text(&days, "--axes ,time.year,time.day --where time.month=3");
+    assert_eq!([march.values[0], march.values[31]], [59.0, 425.0]);
+}
+
+#[test]
+fn clocks_skip_an_hour_and_repeat_one() {
+    // Central Europe's summer time of 2021, in UTC.
+    let [from, to] =
+        ["2021-03-28T01:00", "2021-10-31T01:00"].map(|own| moments(own, 0, 1).next().unwrap());
+    let local = |with_offset: &'static str| {
+        moments("2021-03-21T23:00", 60, 33 * 168).map(move |utc| {
+            let hours = if (from..to).contains(&utc) { 2 } else { 1 };
+            format!(
+                "{}{}",
+                utc + TimeDelta::hours(hours),
+                with_offset.replace('h', &hours.to_string())
+            )
+        })
+    };
+    for offset in ["", "+0h:00"] {
+        let read = text(&series(0, local(offset)), WEEKS);
+        assert_eq!((&read.shape[..], read.gaps()), (&[33, 7, 24][..], 1));
+        assert!(read.values[6 * 24 + 2].is_nan());
+        let autumn = 31 * 168 + 6 * 24 + 2;
+        assert_eq!(read.values[autumn..autumn + 2], [autumn as f64 - 1.0, autumn as f64 + 1.0]);
+        assert_has(&read.warnings, &["clocks go back (2021-10-31 02:00:00)"]);
+    }
+    // As whole labels, times with an offset are in UTC, and so evenly spaced.
+    let whole = text(&series(0, local("+0h:00")), "--axes ,time,");
+    assert!(whole.counts_up() && whole.warnings.is_empty());
+
+    let doubled = series(0, moments("2021-07-05T00:00", 60, 400)) + "2021-07-06 02:00:00,5\n";
+    assert_refused(read_texts(&[doubled], WEEKS), &["lines 28 and 402"]);
+}
+
+#[test]
+fn a_week_that_spans_two_files_is_one_surface() {
+    let files = [(0, "2021-12-20T00:00", 288), (288, "2022-01-01T00:00", 216)];
+    let files = files.map(|(first, start, count)| series(first, moments(start, 60, count)));
+    let read = read_texts(&files, WEEKS).unwrap();
+    assert!(read.counts_up() && read.warnings.is_empty());
+    assert_eq!(read.labels[0], "2021-W51 2021-W52 2022-W01");
+    assert_has(&read_texts(&[&files[0], &files[0]], WEEKS).unwrap().warnings, &["occurs twice"]);
+}
+
+#[test]
+fn a_lone_series_is_told_its_axes() {
+    let stations = |header: &str, line: fn(usize, String) -> String| {
+        let months = (0..36).map(|k| line(2 * k, format!("{}-{:02}", 2000 + k / 12, 1 + k % 12)));
+        header.to_owned() + &months.collect::<String>()
+    };
+    for (table, axes, shape) in [
+        (
+            series(0, moments("2021-01-04T00:00", 60, 336)),
+            "time.week,time.weekday,time.hour",
+            [2, 7, 24],
+        ),
+        (
+            series(0, moments("2021-01-04T00:00", 30, 96)),
+            "time.date,time.hour+time.minute,",
+            [2, 48, 1],
+        ),
+        (
+            stations("date,site,flow\n", |k, month| {
+                format!("{month},a,{k}\n{month},b,{}\n", k + 1)
+            }),
+            "date.year,date.month,site",
+            [3, 12, 2],
+        ),
+        (
+            stations(",Elbe,Oder\n", |k, month| format!("{month}-15,{k},{}\n", k + 1)),
+            "0.year,0.month,header",
+            [3, 12, 2],
+        ),
+    ] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), &table).unwrap();
+        let lone = Dataset::open(&[file.path()], &selection(""))
+            .and_then(|data| data.ensure_not_one_series());
+        let flags = lone.unwrap_err().working_flags().unwrap().join(" ");
+        assert_eq!(flags, format!("--axes {axes}"));
+        let read = text(&table, &flags);
+        assert!(read.counts_up() && read.shape == shape, "{axes}");
+    }
+}
+
+#[test]
+fn dates_have_parts_however_they_are_written() {
+    for format in
+        ["%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p", "%Y-%m-%dT%HZ", "%Y%m%d%H", "%d %b %Y %T UTC"]
+    {
+        let times = moments("2021-01-04T00:00", 60, 336).map(|time| time.format(format));
+        assert!(text(&series(0, times), WEEKS).counts_up(), "{format}");
+    }
+    assert_refused(read_texts(&[series(0, 5..99)], WEEKS), &["`5`, which is no date"]);
+    let hours = series(0, moments("2021-01-04T00:00", 60, 48));
+    assert_refused(read_texts(&[&hours], "--axes time.date,time.hours,"), &["the parts are year"]);
+    assert_refused(
+        read_texts(&[&hours], "--axes time.year,time.month,time.day"),
+        &["--where time.hour=0"],
+    );
+}

@@ -1,0 +1,187 @@
+"""Writes the files beside this script, and in `peers.tsv` what other programs read from them.
+
+It needs netCDF4, xarray, h5py, SciPy and openpyxl. An array whose values are not in `peers.tsv` is
+the 2 x 3 x 4 array 0, 1, ..., 23.
+"""
+
+import datetime
+import gzip
+import warnings
+from pathlib import Path
+
+import cftime
+import h5py
+import netCDF4
+import numpy as np
+import openpyxl
+import scipy.io
+import xarray
+
+HERE = Path(__file__).parent
+X = np.arange(24.0).reshape(2, 3, 4)
+
+# The units, the calendar and the numbers.
+TIMES = [
+    ("days since 2000-01-01T00:00:00Z", "standard", [0, 59, 366]),
+    ("hours since 2000-1-1 6", "gregorian", [0, 18, 19.5]),
+    ("seconds since 1992-10-8 15:15:42.5 -06:00", "standard", [0, 0.5, 86400]),
+    ("minutes since 2020-03-01 00:00:00 +0530", "proleptic_gregorian", [0, 330, 1440]),
+    ("milliseconds since 1970-01-01 00:00:00.000 UTC", "standard", [1.6e12, 1.6e12 + 100]),
+    ("microseconds since 2001-01-01", "standard", [1, 250, 1000]),
+    ("hours since 1-1-1 00:00:0.0", "standard", [17067072, 17067816]),
+    ("days since 1582-10-01", "standard", [3, 4, 5]),
+    ("days since 1582-10-01", "proleptic_gregorian", [3, 4, 5]),
+    ("days since 1900-02-27", "julian", [1, 2, 3]),
+    ("days since 2000-02-27", "noleap", [-365, 1, 2]),
+    ("days since 0000-01-01", "365_day", [15.5, 730000]),
+    ("days since 2001-02-27", "all_leap", [1, 2, 369]),
+    ("days since 2001-02-30", "360_day", [-1, 0, 1]),
+    ("months since 1960-01-01", "360_day", [0.5, 1.5, 12.5]),
+    ("days since -4713-01-01 12:00:00", "standard", [2451545, 2451545.5]),
+]
+
+# The type, the attributes and the stored numbers. netCDF4 and xarray agree on all of these.
+PACKINGS = [
+    ("i2", {"scale_factor": 0.5, "add_offset": 10.0, "_FillValue": -1}, [-1, 0, 3, -32000]),
+    ("i2", {"scale_factor": -0.25, "missing_value": np.int16(7)}, [7, 8, -8, 0]),
+    ("i1", {"_Unsigned": "true", "_FillValue": -1, "scale_factor": 2.0}, [-1, -2, -128, 127]),
+    ("i4", {"_Unsigned": "true"}, [-1, 0, 5, -2]),
+    ("i1", {}, [-128, -1, 0, 127]),
+    ("f4", {"missing_value": np.float32([1e20, -999.9])}, [1e20, -999.9, 0.5, 2]),
+    ("f8", {"_FillValue": np.nan, "add_offset": 1.0}, [np.nan, 0, 1, 2]),
+    ("u2", {"_FillValue": 0, "valid_range": np.uint16([1, 60000])}, [0, 1, 40000, 60000]),
+    ("i2", {"scale_factor": 0.5, "valid_range": np.float32([0.25, 9.5])}, [1, 2, 18, 19]),
+]
+
+# Here they differ from each other or from the conventions, and the tests state the values.
+DISPUTED = {
+    "whole_float_range": (
+        "i2",
+        {"scale_factor": 0.5, "valid_range": [0.0, 50.0]},
+        [0, 60, 100, 101],
+    ),
+    "packed_float_range": (
+        "i2",
+        {"add_offset": 273.0, "valid_range": [-50.0, 50.0]},
+        [-50, 0, 50, 51],
+    ),
+    "packed_range": (
+        "i2",
+        {"scale_factor": 0.5, "valid_range": np.int16([0, 50])},
+        [-1, 0, 50, 51],
+    ),
+    "byte_max": ("i1", {"valid_max": np.int16(250), "_FillValue": -1}, [0, -56, -3, -1]),
+    "byte_wrapped": ("i1", {"valid_range": np.int8([0, -2])}, [0, 127, -2, -1]),
+    "stale_min": ("f4", {"valid_min": np.float32(0)}, [-2, -1, 0, 1]),
+}
+
+
+def series(file, name, dtype, attributes, stored):
+    """Gives `name` the dimensions (y, x) of 1 x 4."""
+    attributes = dict(attributes)
+    fill = attributes.pop("_FillValue", None)
+    variable = file.createVariable(name, dtype, ["y", "x"], fill_value=fill)
+    variable.setncatts(attributes)
+    variable.set_auto_maskandscale(False)
+    variable[:] = np.array([stored], dtype)
+
+
+def packings():
+    with netCDF4.Dataset(HERE / "packings.nc", "w", format="NETCDF3_64BIT_DATA") as file:
+        file.createDimension("y", 1)
+        file.createDimension("x", 4)
+        for name, case in {
+            **{f"p{k}": case for k, case in enumerate(PACKINGS)},
+            **DISPUTED,
+        }.items():
+            series(file, name, *case)
+    with netCDF4.Dataset(HERE / "packings.nc") as one, xarray.open_dataset(one.filepath()) as other:
+        for name in (f"p{k}" for k in range(len(PACKINGS))):
+            values = np.ma.filled(one[name][0].astype(float), np.nan)
+            np.testing.assert_array_equal(values, other[name][0])
+            yield "packings.nc", name, *(repr(float(value)) for value in values)
+
+
+def time_axis(file, name, units, calendar, values, dtype="f8"):
+    file.createDimension(f"{name}_time", len(values))
+    time = file.createVariable(f"{name}_time", dtype, [f"{name}_time"])
+    time.setncatts({"units": units, "calendar": calendar})
+    time[:] = values
+    file.createVariable(name, "i1", ["y", f"{name}_time"])[:] = 1
+
+
+def times():
+    with netCDF4.Dataset(HERE / "times.nc", "w", format="NETCDF3_CLASSIC") as file:
+        file.createDimension("y", 1)
+        for k, (units, calendar, values) in enumerate(TIMES):
+            time_axis(file, f"t{k}", units, calendar, values)
+            # cftime drops a bare hour, which UDUNITS and xarray read.
+            dates = cftime.num2date(values, units.replace("-1 6", "-1 6:00"), calendar)
+            yield "times.nc", f"t{k}", *(str(date) for date in dates)
+        hours = 43830 + np.arange(3) / 24
+        time_axis(file, "single", "days since 1900-01-01", "standard", hours, "f4")
+        time_axis(file, "short_offset", "hours since 2000-01-01 0:00 -6", "standard", [0, 1])
+        time_axis(file, "martian", "days since 2000-01-01", "darian", [0, 1])
+        time_axis(file, "monthly", "months since 2000-01-01", "standard", [0, 1])
+
+
+def stations():
+    """Hourly series whose stations are named by an auxiliary coordinate."""
+    time = np.datetime64("2020-01-01") + np.arange(6) * np.timedelta64(8, "h")
+    flow = xarray.DataArray(X.reshape(6, 4), {"time": time}, ["time", "station"], "flow")
+    flow = flow.assign_coords(name=("station", ["Ash", "Elm", "Fir", "Oak"]))
+    flow.to_netcdf(HERE / "stations.nc", format="NETCDF3_CLASSIC")
+
+
+def hdf5():
+    with h5py.File(HERE / "growing.h5", "w", libver="latest") as file:
+        file.create_dataset(
+            "x", data=X.astype(">i2"), maxshape=(5, 7, 9), chunks=(1, 2, 3), compression="gzip"
+        )
+    with h5py.File(HERE / "half.h5", "w", userblock_size=1024) as file:
+        file["group/x"], file["mask"] = X.astype("f2"), X[0]
+    with h5py.File(HERE / "lzf.h5", "w") as file:
+        file.create_dataset("x", data=np.zeros((9, 9, 9)), compression="lzf")
+    with h5py.File(HERE / "version73.mat", "w", userblock_size=512) as file:
+        file["x"] = X.T
+        file["x"].attrs["MATLAB_class"] = np.bytes_("double")
+    with open(HERE / "version73.mat", "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+
+def matlab():
+    beside = {"t": np.arange(3.0), "note": "text", "odd": X[0] * 1j}
+    scipy.io.savemat(HERE / "packed.mat", {"x": X.astype("i4"), **beside}, do_compression=True)
+    scipy.io.savemat(HERE / "struct.mat", {"eeg": {"rate": 250, "data": X.astype("f4"), "e": []}})
+    cells = np.empty((2, 2), object)
+    cells[:] = [[X[0], X[1]], [X[0], X[1]]]
+    scipy.io.savemat(HERE / "cells.mat", {"x": cells})
+
+
+def packed():
+    for source in ("same-f4.npy", "same-hdf5.nc", "same-long.xlsx"):
+        data = (HERE.parent / "fixtures" / source).read_bytes()
+        half = len(data) // 2
+        members = [gzip.compress(part, mtime=0) for part in (data[:half], data[half:])]
+        (HERE / f"{source}.gz").write_bytes(b"".join(members))
+
+
+def workbook():
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet.append(["Made-up values"])
+    sheet.append(["Site", "Year", *(datetime.time(hour, 30) for hour in range(4))])
+    for n, i in np.ndindex(2, 3):
+        sheet.append([["North", "South"][n], 1990 + i, *X[n, i]])
+    sheet["D3"] = "1,0"
+    for cells in ("A1:F1", "A3:A5", "A6:A8"):
+        sheet.merge_cells(cells)
+    book.save(HERE / "merged.xlsx")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    lines = [*packings(), *times()]
+    (HERE / "peers.tsv").write_text("".join("\t".join(line) + "\n" for line in lines))
+    for write in (stations, hdf5, matlab, packed, workbook):
+        write()
