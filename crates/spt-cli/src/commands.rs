@@ -1,12 +1,14 @@
 //! One module per command: its flags, and the calls that it makes.
 
 mod apply;
+mod compare;
 mod distance;
 mod expand;
 mod fit;
 mod info;
 mod pca;
 mod predict;
+mod score;
 mod simulate;
 mod solve;
 mod test;
@@ -19,6 +21,8 @@ use crate::{failure::Outcome, terminal::Report};
 pub enum Command {
     /// Estimate the mean and the covariance of surfaces
     Fit(fit::Arguments),
+    /// Find the method that predicts the data best
+    Compare(compare::Arguments),
     /// Summarise a model
     Info(info::Arguments),
     /// Apply a model's covariance: Y = (C + ridge I) X
@@ -27,7 +31,9 @@ pub enum Command {
     Solve(solve::Arguments),
     /// Predict the missing (NaN) cells of surfaces, or remove their noise
     Predict(predict::Arguments),
-    /// Principal components of both factors, and the scores of surfaces
+    /// The log-likelihood and the Mahalanobis distance of each surface
+    Score(score::Arguments),
+    /// Principal components, and the scores of surfaces
     Pca(pca::Arguments),
     /// Test whether the covariance is separable plus banded
     Test(test::Arguments),
@@ -43,6 +49,8 @@ impl Command {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
         match self {
             Command::Fit(arguments) => arguments.run(monitor),
+            Command::Compare(arguments) => arguments.run(monitor),
+            Command::Score(arguments) => arguments.run(monitor),
             Command::Info(arguments) => arguments.run(),
             Command::Apply(arguments) => arguments.run(),
             Command::Solve(arguments) => arguments.run(monitor),

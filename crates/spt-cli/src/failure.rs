@@ -61,9 +61,19 @@ pub trait About<T> {
 
 impl<T, E: std::error::Error> About<T> for Result<T, E> {
     fn about(self, file: impl fmt::Display) -> Outcome<T> {
-        self.map_err(|error| {
-            let (message, prefix) = (error.to_string(), format!("{file}: "));
-            Failure::Data(if message.starts_with(&prefix) { message } else { prefix + &message })
-        })
+        self.map_err(|error| named(error.to_string(), file))
     }
+}
+
+/// The failure of work on the data called `name`. One in reading or writing names its own file.
+pub fn about_data(error: spt::Error, name: &str) -> Failure {
+    match error {
+        spt::Error::Io(_) | spt::Error::Linalg(spt::linalg::Error::Source(_)) => error.into(),
+        other => named(other.to_string(), name),
+    }
+}
+
+fn named(message: String, file: impl fmt::Display) -> Failure {
+    let prefix = format!("{file}: ");
+    Failure::Data(if message.starts_with(&prefix) { message } else { prefix + &message })
 }

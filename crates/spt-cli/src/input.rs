@@ -187,7 +187,7 @@ pub fn model(path: &Path) -> Outcome<Fitted> {
 }
 
 /// "3 surfaces of 4 x 5".
-pub fn stack(surfaces: &Surfaces) -> String {
+pub fn stack(surfaces: &dyn Source) -> String {
     format!(
         "{} surface{} of {}",
         surfaces.count(),

@@ -3,14 +3,17 @@
 mod commands;
 mod failure;
 mod files;
+mod fit_flags;
 mod input;
 mod stack_output;
+mod stopwatch;
 mod terminal;
 mod values;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+use spt::linalg::{dense, faer::Mat};
 
 use commands::Command;
 use failure::Outcome;
@@ -49,7 +52,15 @@ fn run(arguments: Arguments) -> Outcome<()> {
     if let Some(threads) = arguments.threads {
         rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
     }
+    warm_up();
     let report = arguments.command.run(&terminal::monitor())?;
     let format = if arguments.json { Format::Json } else { Format::Text };
     terminal::print(&report, format)
+}
+
+/// Starts the threads, and has the matrix kernels look up the caches, which takes them 2 ms. That is
+/// start-up, and would swamp the time of a small job.
+fn warm_up() {
+    let square = Mat::<f64>::zeros(32, 32);
+    rayon::broadcast(|_| dense::product(square.as_ref(), square.as_ref()));
 }

@@ -69,6 +69,10 @@ pub enum Error {
     PowerlessTest,
     #[error("the expansion on a grid of {grid} has from 1 to {most} terms, not {terms}")]
     TermCount { terms: usize, most: usize, grid: Grid },
+    #[error(
+        "the method likelihood fits white noise of one variance, so leave out the band and the bandwidth"
+    )]
+    LikelihoodBand,
     #[error("the bootstrap needs at least one replicate")]
     NoReplicates,
     #[error("the tolerance must lie between 0 and 1, not {tolerance}")]

@@ -1,4 +1,4 @@
-use spt_model::{BandKind, Covariance};
+use spt_model::{BandKind, Covariance, Scaling, tuning::Tuning};
 
 use crate::{
     formulas::cross_validation::{criterion::Criterion, search::Candidate},
@@ -34,6 +34,28 @@ pub struct Estimate {
     /// The cells `i K2 + j` that were left out, since they have too little overlap with the others.
     /// Their mean is NaN.
     pub left_out: Vec<usize>,
+    /// What the likelihood method chose.
+    #[doc(hidden)]
+    pub shrinkage: Option<Shrinkage>,
+    /// What its trial predictions found.
+    #[doc(hidden)]
+    pub tuning: Option<Tuning>,
+    /// The units that the mean and the covariance are in.
+    #[doc(hidden)]
+    pub scaling: Scaling,
+    /// Each cell's variance in the data's units, roughly; NaN if it was never observed.
+    #[doc(hidden)]
+    pub rough_variances: Vec<f64>,
+}
+
+/// How far the likelihood method trusts the data.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Shrinkage {
+    /// The white noise that was added to the empirical covariance, over the mean variance.
+    pub jitter: f64,
+    /// The weight of the empirical covariance.
+    pub weight: f64,
 }
 
 /// How the bandwidth was chosen.

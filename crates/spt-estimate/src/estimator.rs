@@ -88,6 +88,38 @@ impl Estimator {
         self
     }
 
+    /// The most slices in the low-rank term of [`Method::Likelihood`]; 64 by default.
+    pub fn rank(mut self, rank: usize) -> Self {
+        self.options.rank = rank;
+        self
+    }
+
+    /// Divides rows and columns by their own spread. The estimate is then in those units.
+    #[doc(hidden)]
+    pub fn standardise(mut self, standardise: bool) -> Self {
+        self.options.standardise = standardise;
+        self
+    }
+
+    /// Multiplies cells by the roots of these weights. The estimate is then in those units.
+    #[doc(hidden)]
+    pub fn weights(mut self, weights: Vec<f64>) -> Self {
+        self.options.weights = Some(weights);
+        self
+    }
+
+    /// Whether rows and columns are divided by their own spread.
+    #[doc(hidden)]
+    pub fn standardises(&self) -> bool {
+        self.options.standardise
+    }
+
+    /// Where progress is reported.
+    #[doc(hidden)]
+    pub fn reports_to(&self) -> &Monitor {
+        &self.options.monitor
+    }
+
     /// Reports progress, and can cancel.
     pub fn monitor(mut self, monitor: Monitor) -> Self {
         self.options.monitor = monitor;

@@ -6,6 +6,7 @@ pub(crate) mod empirical;
 pub(crate) mod iterated;
 pub(crate) mod kronecker;
 pub(crate) mod leave_out;
+pub(crate) mod likelihood;
 mod overlap;
 pub(crate) mod sums;
 pub(crate) mod thin;

@@ -30,6 +30,8 @@ mod methods;
 mod reading;
 
 pub use error::Error;
+#[doc(hidden)]
+pub use estimate::Shrinkage;
 pub use estimate::{CrossValidation, Estimate};
 pub use estimator::Estimator;
 pub use expansion::{Expansion, SeparableTerm};

@@ -15,11 +15,14 @@ pub enum Method {
     /// The Kronecker product nearest to the empirical covariance, by alternating
     /// `A1 = mean X A2 X'` and `A2 = mean X' A1 X`, at `6 N K^3` flops a round. It fits no band.
     Nkp,
+    /// Separable plus white noise by maximum likelihood, plus a low-rank term. It is not in the paper. It
+    /// predicts real surfaces best as a rule, and needs no order on the axes.
+    Likelihood,
 }
 
 impl Method {
     /// Every method.
-    pub const ALL: &[Method] = &[Self::Spt, Self::Refined, Self::Pt, Self::Nkp];
+    pub const ALL: &[Method] = &[Self::Spt, Self::Refined, Self::Pt, Self::Nkp, Self::Likelihood];
 
     /// The name in flags and in JSON.
     pub fn name(self) -> &'static str {
@@ -28,6 +31,7 @@ impl Method {
             Self::Refined => "refined",
             Self::Pt => "pt",
             Self::Nkp => "nkp",
+            Self::Likelihood => "likelihood",
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The third layer: the methods, one to a file, each a [`Procedure`].
 
+mod likelihood;
 mod nkp;
 pub(crate) mod options;
 pub(crate) mod procedure;
@@ -26,6 +27,7 @@ pub(crate) fn fit<E: From<Error>>(
         Method::Spt => run::<spt::Spt, E>(options, data, scoring),
         Method::Refined => run::<refined::Refined, E>(options, data, scoring),
         Method::Pt => run::<pt::Pt, E>(options, data, scoring),
+        Method::Likelihood => run::<likelihood::Likelihood, E>(options, data, scoring),
         Method::Nkp => run::<nkp::Nkp, E>(options, data, scoring),
     }
 }
@@ -42,5 +44,7 @@ fn run<P: Procedure, E: From<Error>>(
     let (grid, _) = data.shape();
     P::check(options, grid)?;
     let sample = Sample::new(data, options.mean.as_deref(), &options.monitor)?;
+    let scales = options.standardise.then(|| sample.scales()).transpose()?;
+    let sample = sample.scaled(scales, options.weights.as_deref())?;
     P::fit(options, &sample, scoring)
 }

@@ -8,6 +8,7 @@ pub(crate) mod fold_totals;
 pub(crate) mod moment_sums;
 pub(crate) mod packed;
 pub(crate) mod pass;
+pub(crate) mod rotated;
 pub(crate) mod sample;
 pub(crate) mod share;
 mod shifted;

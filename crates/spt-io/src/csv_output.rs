@@ -78,3 +78,20 @@ pub(crate) fn write_lines(
     }
     writer.flush()
 }
+
+/// Writes one line for each surface: its label, then its value in each of the named `columns`.
+#[doc(hidden)]
+pub fn encode_columns(
+    out: &mut dyn Write,
+    surfaces: &Axis,
+    columns: &[(&str, Vec<f64>)],
+) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    writer.write_field(guarded(surfaces.name().unwrap_or("surface")))?;
+    writer.write_record(columns.iter().map(|(name, _)| name))?;
+    for n in 0..columns.first().map_or(0, |(_, values)| values.len()) {
+        writer.write_field(guarded(&surfaces.label(n)))?;
+        writer.write_record(columns.iter().map(|(_, values)| values[n].to_string()))?;
+    }
+    writer.flush()
+}

@@ -85,7 +85,14 @@ impl Dataset {
         dataset.warnings.extend(across_files::other_array(&dataset.parts));
         if !dataset.join_series()? {
             dataset.warnings.extend(across_files::overlap(&dataset.parts));
-            if dataset.count.saturating_mul(grid.cells()) <= room {
+            // An array on disk costs little to read again, so no more of it is held than one chunk.
+            let is_on_disk = |part: &Part| matches!(part.stack.values, Values::OnDisk(_));
+            let most = if dataset.parts.iter().all(is_on_disk) {
+                dataset.surfaces_per_chunk() * grid.cells()
+            } else {
+                room
+            };
+            if dataset.count.saturating_mul(grid.cells()) <= most {
                 dataset.hold(dataset.load()?);
             }
         }
@@ -171,7 +178,7 @@ impl Dataset {
         let bytes = self
             .selection
             .memory
-            .unwrap_or(each.saturating_mul(160).clamp(64 * MEGABYTE, 1000 * MEGABYTE));
+            .unwrap_or(each.saturating_mul(160).clamp(8 * MEGABYTE, 1000 * MEGABYTE));
         (bytes / each).clamp(1, self.count)
     }
 }

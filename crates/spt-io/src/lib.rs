@@ -17,7 +17,6 @@
 //! ```
 
 mod align;
-mod array;
 mod calendar;
 mod csv_output;
 mod dataset;
@@ -38,6 +37,8 @@ mod stack_writer;
 pub mod syntax;
 mod table;
 
+#[doc(hidden)]
+pub use csv_output::encode_columns;
 pub use csv_output::encode_csv;
 pub use dataset::Dataset;
 pub use error::{Error, Problem};

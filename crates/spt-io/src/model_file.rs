@@ -6,8 +6,11 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use spt_linalg::{CellBand, Grid, Lag, Separable, Side, faer::MatRef};
-use spt_model::{Axis, Band, BandKind, Covariance, Model, NamedValues, Term};
+use spt_linalg::{CellBand, Grid, Lag, Separable, Side, Surfaces, faer::MatRef};
+use spt_model::{
+    Axis, Band, BandKind, Covariance, Model, Multipliers, NamedValues, Scaling, Term,
+    tuning::Tuning,
+};
 use spt_toeplitz::Symbol;
 
 use crate::{
@@ -15,8 +18,12 @@ use crate::{
     formats::npz::{Archive, MODEL_DESCRIPTION as DESCRIPTION, encode_npz},
 };
 
-/// The version of the model file that this crate writes, and the newest that it reads.
-pub const FORMAT_VERSION: u64 = 1;
+/// The newest version of the model file that this crate reads and writes. A model that needs none of its
+/// arrays is written as version 1.
+pub const FORMAT_VERSION: u64 = 2;
+
+const FORMAT_1_ARRAYS: [&str; 4] = ["mean", "a1", "a2", "band"];
+const SCALES: [&str; 2] = ["row_scales", "column_scales"];
 
 /// The content of a model file: an `.npz` that `numpy.load` opens.
 #[derive(Clone, Debug)]
@@ -36,6 +43,11 @@ struct Description<F> {
     rows: AxisDescription,
     columns: AxisDescription,
     fit: F,
+    /// The arrays beyond those of version 1, so that none can go missing unnoticed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    arrays: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    tuning: Option<Tuning>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -63,32 +75,45 @@ impl ModelFile {
             labels: axis.labels().map(<[String]>::to_vec),
         });
         let kind = covariance.band().kind().map(|kind| kind.name().into());
+        let arrays = arrays(model);
+        let names = arrays.iter().map(|array| array.name);
+        let further: Vec<String> =
+            names.filter(|name| !FORMAT_1_ARRAYS.contains(name)).map(String::from).collect();
         let description = serde_json::to_vec_pretty(&Description {
-            format_version: FORMAT_VERSION,
+            format_version: if further.is_empty() { 1 } else { FORMAT_VERSION },
             band: kind,
             log: model.is_log(),
             rows,
             columns,
             fit,
+            arrays: further,
+            tuning: model.tuning().copied(),
         })?;
-        let arrays = arrays(model);
         let arrays: Vec<_> =
             arrays.iter().map(|array| (array.name, &*array.shape, &*array.values)).collect();
         encode_npz(out, &arrays, &[(DESCRIPTION, &description)])
     }
 }
 
-/// The mean, and what each term stores. A separable model has an empty `band`.
+/// The mean, what each term stores, and the units of the fit. A separable model has an empty `band`.
 fn arrays(model: &Model) -> Vec<NamedValues> {
     let shape = vec![model.grid().rows(), model.grid().columns()];
     let mut arrays = vec![NamedValues { name: "mean", shape, values: model.mean().to_vec() }];
     for term in model.covariance().terms() {
         // A new kind of term needs its reader in `decode`, and a new format version.
-        let (Term::Separable(_) | Term::Toeplitz(_) | Term::Cellwise(_)) = term;
+        let (Term::Separable(_) | Term::Toeplitz(_) | Term::Cellwise(_) | Term::LowRank(_)) = term;
         arrays.extend(term.arrays());
     }
     if !arrays.iter().any(|array| array.name == "band") {
         arrays.push(NamedValues { name: "band", shape: vec![0, 0], values: Vec::new() });
+    }
+    let scaling = model.scaling();
+    for (name, scales) in SCALES.into_iter().zip(scaling.scales().iter().flat_map(|own| &own.0)) {
+        arrays.push(NamedValues { name, shape: vec![scales.len()], values: scales.clone() });
+    }
+    if let Some(weights) = scaling.weights() {
+        let shape = vec![model.grid().rows(), model.grid().columns()];
+        arrays.push(NamedValues { name: "weights", shape, values: weights.to_vec() });
     }
     arrays
 }
@@ -119,7 +144,7 @@ fn decode(mut reader: impl Read + Seek) -> Result<ModelFile, Problem> {
     }
     let description: Description<Value> = serde_json::from_value(json).map_err(unreadable)?;
 
-    let [mean, a1, a2, band] = ["mean", "a1", "a2", "band"].map(|name| member(&mut archive, name));
+    let [mean, a1, a2, band] = FORMAT_1_ARRAYS.map(|name| member(&mut archive, name));
     let matrix = |(shape, values): (Vec<usize>, Vec<f64>)| match shape[..] {
         [rows, columns] => Ok(MatRef::from_row_major_slice(&values, rows, columns).to_owned()),
         _ => Err(not_a_model(format_args!("a factor has the shape {shape:?}"))),
@@ -127,7 +152,15 @@ fn decode(mut reader: impl Read + Seek) -> Result<ModelFile, Problem> {
     let separable = Separable::new(matrix(a1?)?, matrix(a2?)?)?;
     let grid = spt_linalg::Operator::grid(&separable);
     let kind = description.band.map(|name| name.parse()).transpose()?;
-    let covariance = Covariance::new(separable, decode_band(kind, grid, band?)?)?;
+    let mut covariance = Covariance::new(separable, decode_band(kind, grid, band?)?)?;
+    let mut scaling = Scaling::default();
+    if description.format_version >= 2 {
+        let mut further = Further { archive: &mut archive, listed: &description.arrays };
+        if let Some(slices) = further.array("low_rank", &[grid.rows(), grid.columns()], 1)? {
+            covariance = covariance.with_low_rank(Surfaces::new(grid, slices)?)?;
+        }
+        scaling = further.scaling(grid)?;
+    }
     let (shape, mean) = mean?;
     if shape != [grid.rows(), grid.columns()] {
         return Err(not_a_model(format_args!(
@@ -136,10 +169,47 @@ fn decode(mut reader: impl Read + Seek) -> Result<ModelFile, Problem> {
     }
     let [rows, columns] =
         [description.rows, description.columns].map(|axis| Axis::new(axis.name, axis.labels));
-    Ok(ModelFile {
-        model: Model::new(mean, covariance)?.with_axes(rows, columns)?.log(description.log),
-        fit: description.fit,
-    })
+    let model = Model::new(mean, covariance)?.with_axes(rows, columns)?.log(description.log);
+    let model = model.with_scaling(scaling).with_tuning(description.tuning)?;
+    Ok(ModelFile { model, fit: description.fit })
+}
+
+/// The arrays that version 2 may have.
+struct Further<'a, R> {
+    archive: &'a mut Archive<R>,
+    listed: &'a [String],
+}
+
+impl<R: Read + Seek> Further<'_, R> {
+    /// The values of an array whose shape has `free` axes of any length, and then `fixed`.
+    fn array(
+        &mut self,
+        name: &str,
+        fixed: &[usize],
+        free: usize,
+    ) -> Result<Option<Vec<f64>>, Problem> {
+        if !self.archive.has(&format!("{name}.npy")) && !self.listed.iter().any(|own| own == name) {
+            return Ok(None);
+        }
+        let (shape, values) = member(self.archive, name)?;
+        if shape.get(free..) == Some(fixed) || (free > 0 && values.is_empty()) {
+            return Ok(Some(values));
+        }
+        Err(not_a_model(format_args!(
+            "its array `{name}` has the shape {shape:?}, which does not suit its grid"
+        )))
+    }
+
+    fn scaling(&mut self, grid: Grid) -> Result<Scaling, Problem> {
+        let rows = self.array(SCALES[0], &[grid.rows()], 0)?;
+        let columns = self.array(SCALES[1], &[grid.columns()], 0)?;
+        if rows.is_some() != columns.is_some() {
+            return Err(not_a_model("it has the scales of one side only"));
+        }
+        let scales = rows.zip(columns).map(|(rows, columns)| Multipliers([rows, columns]));
+        let weights = self.array("weights", &[grid.rows(), grid.columns()], 0)?;
+        Ok(Scaling::new(grid, scales, weights)?)
+    }
 }
 
 /// An array's shape, and its values in C order.
@@ -154,10 +224,19 @@ fn member(
     if values.is_empty() {
         return Ok((vec![0, 0], values));
     }
-    let values =
-        crate::array::Arrangement::new(&layout.shape, layout.fortran, &[], 3, &Default::default())?
-            .reorder(values);
-    Ok((layout.shape, values))
+    if !layout.fortran {
+        return Ok((layout.shape, values));
+    }
+    let stored_at = |mut at: usize| {
+        let mut place = 0;
+        for &length in layout.shape.iter().rev() {
+            place = place * length + at % length;
+            at /= length;
+        }
+        values[place]
+    };
+    let in_c_order = (0..values.len()).map(stored_at).collect();
+    Ok((layout.shape, in_c_order))
 }
 
 fn decode_band(

@@ -12,7 +12,8 @@ use faer::{
             matmul,
             triangular::{self, BlockStructure},
         },
-        triangular_solve::solve_lower_triangular_in_place,
+        triangular_inverse::invert_lower_triangular,
+        triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place},
     },
 };
 
@@ -26,12 +27,43 @@ pub fn multiply(
     b: MatRef<'_, f64>,
     par: Par,
 ) {
+    multiply_scaled(out, accum, [a, b], 1.0, par);
+}
+
+/// `out -= a b`, on one thread.
+pub fn subtract_product(out: MatMut<'_, f64>, a: MatRef<'_, f64>, b: MatRef<'_, f64>) {
+    multiply_scaled(out, Accum::Add, [a, b], -1.0, Par::Seq);
+}
+
+fn multiply_scaled(
+    out: MatMut<'_, f64>,
+    accum: Accum,
+    [a, b]: [MatRef<'_, f64>; 2],
+    factor: f64,
+    par: Par,
+) {
     // faer's kernels want an output with contiguous columns.
     if out.row_stride() == 1 {
-        matmul(out, accum, a, b, 1.0, par);
+        matmul(out, accum, a, b, factor, par);
     } else {
-        matmul(out.transpose_mut(), accum, b.transpose(), a.transpose(), 1.0, par);
+        matmul(out.transpose_mut(), accum, b.transpose(), a.transpose(), factor, par);
     }
+}
+
+/// Consecutive runs of `height` values, as the columns of a matrix.
+pub fn columns(values: &[f64], height: usize) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(values, height, values.len() / height)
+}
+
+/// [`columns`], to change.
+pub fn columns_mut(values: &mut [f64], height: usize) -> MatMut<'_, f64> {
+    let width = values.len() / height;
+    MatMut::from_column_major_slice_mut(values, height, width)
+}
+
+/// The chosen `rows` of `a`, in their order.
+pub fn select_rows(a: MatRef<'_, f64>, rows: &[usize]) -> Mat<f64> {
+    Mat::from_fn(rows.len(), a.ncols(), |k, j| a[(rows[k], j)])
 }
 
 /// `a b`, on one thread.
@@ -50,6 +82,19 @@ pub fn times(a: MatRef<'_, f64>, x: &[f64]) -> Vec<f64> {
 pub fn multiply_lower(out: MatMut<'_, f64>, accum: Accum, a: MatRef<'_, f64>, b: MatRef<'_, f64>) {
     let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
     triangular::matmul(out, lower, accum, a, full, b, full, 1.0, Par::Seq);
+}
+
+/// Subtracts `a a'` from the lower triangle of `out`.
+pub fn subtract_gram(out: MatMut<'_, f64>, a: MatRef<'_, f64>) {
+    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    triangular::matmul(out, lower, Accum::Add, a, full, a.transpose(), full, -1.0, Par::Seq);
+}
+
+/// `a b`, for a product known to be symmetric, which it then is exactly. Costs `m^2 k` flops.
+pub fn symmetric_product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
+    let mut lower = Mat::zeros(a.nrows(), a.nrows());
+    multiply_lower(lower.as_mut(), Accum::Replace, a, b);
+    mirrored(lower.as_ref(), 1.0)
 }
 
 /// `out = a l`, for a lower triangular `l` whose upper triangle holds zeros. Costs `m k^2` flops, and is
@@ -94,6 +139,39 @@ pub fn cholesky(mut a: Mat<f64>) -> Option<Mat<f64>> {
 /// `x = l^-1 x`, for a lower triangular `l`.
 pub fn solve_lower(l: MatRef<'_, f64>, x: MatMut<'_, f64>) {
     solve_lower_triangular_in_place(l, x, Par::Seq);
+}
+
+/// `x = l'^-1 x`, for a lower triangular `l`.
+pub fn solve_lower_transposed(l: MatRef<'_, f64>, x: MatMut<'_, f64>) {
+    solve_upper_triangular_in_place(l.transpose(), x, Par::Seq);
+}
+
+/// `x = (l l')^-1 x` for many columns, with a lower triangular `l`.
+pub fn solve_cholesky_columns(l: &Mat<f64>, mut x: MatMut<'_, f64>) {
+    solve_lower(l.as_ref(), x.as_mut());
+    solve_lower_transposed(l.as_ref(), x);
+}
+
+/// Woodbury's identity: `(M + L L')^-1 = M^-1 - G G'`. It turns the columns `images` of `M^-1 L` into
+/// those of `G = M^-1 L T'^-1`, and returns the Cholesky factor `T` of `I + L' M^-1 L`, if there is one.
+pub fn woodbury(l: MatRef<'_, f64>, images: &mut [f64]) -> Option<Mat<f64>> {
+    let mut capacitance = symmetric_product(l.transpose(), columns(images, l.nrows()));
+    (0..l.ncols()).for_each(|r| capacitance[(r, r)] += 1.0);
+    let root = cholesky(capacitance)?;
+    solve_lower(root.as_ref(), columns_mut(images, l.nrows()).transpose_mut());
+    Some(root)
+}
+
+/// The diagonal of `(l l')^-1`, for a lower triangular `l`. Costs `k^3 / 3` flops.
+pub fn inverse_diagonal(l: &Mat<f64>) -> Vec<f64> {
+    let mut inverse = Mat::zeros(l.nrows(), l.nrows());
+    invert_lower_triangular(inverse.as_mut(), l.as_ref(), Par::Seq);
+    (0..l.nrows()).map(|j| vector::square(&inverse.col_as_slice(j)[j..])).collect()
+}
+
+/// The logarithm of the determinant of `l l'`, for a triangular `l`.
+pub fn log_determinant(l: &Mat<f64>) -> f64 {
+    (0..l.nrows()).map(|k| 2.0 * l[(k, k)].ln()).sum()
 }
 
 /// `x = (l l')^-1 x`, for a lower triangular `l`.

@@ -1,3 +1,5 @@
+mod jacobi;
+
 use faer::{
     Mat, MatRef, Par,
     diag::Diag,
@@ -7,6 +9,11 @@ use faer::{
 
 use crate::{dense, error::Error, vector};
 
+/// Beyond this ratio of variances, the rounding of the largest rows would swamp the smallest.
+const GRADED: f64 = 1e8;
+/// Beyond this size, rotations would take too long.
+const LARGEST_GRADED: usize = 512;
+
 /// The eigenpairs of a symmetric matrix, largest eigenvalue first.
 ///
 /// Each eigenvector's entry of largest size is positive, so signs do not depend on the machine.
@@ -14,11 +21,42 @@ use crate::{dense, error::Error, vector};
 pub struct Eigen {
     values: Vec<f64>,
     vectors: Mat<f64>,
+    scales: Vec<f64>,
 }
 
 impl Eigen {
     /// Decomposes the symmetric matrix `a`, on one thread. Costs `O(K^3)`.
     pub fn new(a: MatRef<'_, f64>) -> Result<Self, Error> {
+        Self::decomposed(a, by_reduction)
+    }
+
+    /// Decomposes a factor of a covariance. Where up to 512 variances differ by more than `1e8`, each
+    /// eigenvalue keeps the precision of the rows that it belongs to, at ten times the cost or more.
+    #[doc(hidden)]
+    pub fn of_factor(a: MatRef<'_, f64>) -> Result<Self, Error> {
+        if !Self::is_graded(a) {
+            return Self::new(a);
+        }
+        let mut eigen = Self::decomposed(a, by_rotations)?;
+        let largest = vector::max_abs(&eigen.values);
+        for (k, scale) in eigen.scales.iter_mut().enumerate() {
+            let entries = eigen.vectors.col_as_slice(k).iter().enumerate();
+            let bound: f64 = entries.map(|(i, entry)| entry.abs() * a[(i, i)].abs().sqrt()).sum();
+            *scale = largest.min(a.nrows() as f64 * bound * bound);
+        }
+        Ok(eigen)
+    }
+
+    pub(crate) fn is_graded(a: MatRef<'_, f64>) -> bool {
+        a.nrows() == a.ncols()
+            && a.nrows() <= LARGEST_GRADED
+            && vector::range(&dense::diagonal(a, 0)) > GRADED
+    }
+
+    fn decomposed(
+        a: MatRef<'_, f64>,
+        method: fn(MatRef<'_, f64>) -> Option<Sorted>,
+    ) -> Result<Self, Error> {
         let size = a.nrows();
         if a.ncols() != size {
             return Err(Error::NotSymmetric { what: "the matrix to decompose" });
@@ -30,31 +68,16 @@ impl Eigen {
         let largest = a.norm_max();
         let scale = if largest.is_normal() { largest } else { 1.0 };
         let unit = dense::scaled(a, 1.0 / scale);
-        let mut values = Diag::<f64>::zeros(size);
-        let mut vectors = Mat::zeros(size, size);
-        let request = self_adjoint_evd_scratch::<f64>(
-            size,
-            ComputeEigenvectors::Yes,
-            Par::Seq,
-            Default::default(),
-        );
-        let mut buffer = MemBuffer::new(request);
-        let stack = MemStack::new(&mut buffer);
-        self_adjoint_evd(
-            unit.as_ref(),
-            values.as_mut(),
-            Some(vectors.as_mut()),
-            Par::Seq,
-            stack,
-            Default::default(),
-        )
-        .map_err(|_| Error::EigenFailed { size })?;
+        let (mut values, mut vectors) = method(unit.as_ref()).ok_or(Error::EigenFailed { size })?;
+        vector::scale(&mut values, scale);
+        (0..size).for_each(|j| vector::orient(vectors.col_as_slice_mut(j)));
+        Ok(Self { scales: vec![vector::max_abs(&values); size], values, vectors })
+    }
 
-        let mut vectors = vectors.reverse_cols().to_owned();
-        for j in 0..size {
-            orient(vectors.col_as_slice_mut(j));
-        }
-        Ok(Self { values: (0..size).rev().map(|k| scale * values[k]).collect(), vectors })
+    /// For each eigenvalue, the size that its rounding error is relative to.
+    #[doc(hidden)]
+    pub fn scales(&self) -> &[f64] {
+        &self.scales
     }
 
     /// The eigenvalues, in falling order.
@@ -72,23 +95,41 @@ impl Eigen {
         let size = self.values.len();
         let mapped: Vec<f64> = self.values.iter().map(|&value| f(value)).collect();
         let weighted = Mat::from_fn(size, size, |i, j| self.vectors[(i, j)] * mapped[j]);
-        let mut lower = Mat::zeros(size, size);
-        dense::multiply_lower(
-            lower.as_mut(),
-            faer::Accum::Replace,
-            weighted.as_ref(),
-            self.vectors.transpose(),
-        );
-        dense::mirrored(lower.as_ref(), 1.0)
+        dense::symmetric_product(weighted.as_ref(), self.vectors.transpose())
     }
 }
 
-/// Chooses the sign that makes the first entry of largest size positive.
-pub(crate) fn orient(eigenvector: &mut [f64]) {
-    // The margin keeps rounding from choosing between the two ends of an odd vector.
-    let nearly_largest = vector::max_abs(eigenvector) * (1.0 - 1e-9);
-    let leading = eigenvector.iter().find(|value| value.abs() >= nearly_largest);
-    if leading.is_some_and(|value| *value < 0.0) {
-        vector::scale(eigenvector, -1.0);
-    }
+/// The eigenvalues in falling order, and their vectors.
+type Sorted = (Vec<f64>, Mat<f64>);
+
+fn by_reduction(a: MatRef<'_, f64>) -> Option<Sorted> {
+    let size = a.nrows();
+    let mut values = Diag::<f64>::zeros(size);
+    let mut vectors = Mat::zeros(size, size);
+    let request = self_adjoint_evd_scratch::<f64>(
+        size,
+        ComputeEigenvectors::Yes,
+        Par::Seq,
+        Default::default(),
+    );
+    let mut buffer = MemBuffer::new(request);
+    let stack = MemStack::new(&mut buffer);
+    self_adjoint_evd(
+        a,
+        values.as_mut(),
+        Some(vectors.as_mut()),
+        Par::Seq,
+        stack,
+        Default::default(),
+    )
+    .ok()?;
+    Some(((0..size).rev().map(|k| values[k]).collect(), vectors.reverse_cols().to_owned()))
+}
+
+fn by_rotations(a: MatRef<'_, f64>) -> Option<Sorted> {
+    let (values, vectors) = jacobi::decompose(a)?;
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&k, &l| values[l].total_cmp(&values[k]));
+    let sorted = Mat::from_fn(a.nrows(), a.nrows(), |i, k| vectors[(i, order[k])]);
+    Some((order.iter().map(|&k| values[k]).collect(), sorted))
 }

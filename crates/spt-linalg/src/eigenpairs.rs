@@ -6,10 +6,7 @@ pub(crate) mod spectrum;
 
 use faer::{Mat, MatRef};
 
-use crate::{
-    dense,
-    eigen::{Eigen, orient},
-};
+use crate::{dense, eigen::Eigen, vector::orient};
 
 /// Eigenvalues in falling order, with their vectors. Signs are chosen as [`Eigen`] chooses them.
 #[doc(hidden)]

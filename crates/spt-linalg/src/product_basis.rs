@@ -22,9 +22,51 @@ pub struct ProductBasis {
 impl ProductBasis {
     /// From the eigenvectors for the rows and for the columns.
     pub fn new(eigen: &[Eigen; 2]) -> Result<Self, Error> {
-        let vectors = eigen.each_ref().map(|eigen| eigen.vectors().to_owned());
+        Self::from_vectors(eigen.each_ref().map(|eigen| eigen.vectors().to_owned()))
+    }
+
+    /// From two orthogonal matrices.
+    pub fn from_vectors(vectors: [Mat<f64>; 2]) -> Result<Self, Error> {
         let transposed = vectors.each_ref().map(|vectors| vectors.transpose().to_owned());
         Ok(Self { grid: Grid::new(vectors[0].nrows(), vectors[1].nrows())?, vectors, transposed })
+    }
+
+    /// The shape of the surfaces.
+    pub fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    /// [`ProductBasis::analyse`] in place, for each surface of a stack.
+    pub fn analyse_each(&self, stack: &mut [f64]) {
+        self.sandwich_each(stack, self.vectors[0].transpose(), self.transposed[1].transpose());
+    }
+
+    /// [`ProductBasis::synthesise`] for each surface of a stack.
+    pub fn synthesise_each(&self, stack: &mut [f64]) {
+        self.sandwich_each(stack, self.transposed[0].transpose(), self.vectors[1].transpose());
+    }
+
+    fn sandwich_each(&self, stack: &mut [f64], left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
+        let grid = self.grid;
+        if grid.rows() == 1 {
+            // Single rows are one matrix together, and then the large factor is read only once.
+            let rows = dense::scaled(dense::columns(stack, grid.cells()), left[(0, 0)]);
+            let out = dense::columns_mut(stack, grid.cells());
+            return dense::multiply(
+                out,
+                Accum::Replace,
+                right.transpose(),
+                rows.as_ref(),
+                Par::Seq,
+            );
+        }
+        let mut work = vec![0.0; grid.cells()];
+        for surface in stack.chunks_mut(grid.cells()) {
+            let half = grid.matrix_mut(&mut work);
+            dense::multiply(half, Accum::Replace, left, grid.matrix(surface), Par::Seq);
+            let out = grid.matrix_mut(surface);
+            dense::multiply(out, Accum::Replace, grid.matrix(&work), right, Par::Seq);
+        }
     }
 
     /// `U` or `V`.

@@ -7,6 +7,7 @@ use crate::{
     error::Error,
     grid::{Grid, Side},
     operator::Operator,
+    vector,
 };
 
 /// The operator `A1 (x) A2`, which maps `X` to `A1 X A2`, for symmetric `A1` and `A2`.
@@ -49,13 +50,13 @@ impl Separable {
 
     /// The operator's diagonal `A1[i,i] A2[j,j]`, as a surface.
     pub fn diagonal(&self) -> Vec<f64> {
-        let (first, second) = (dense::diagonal(self.a1(), 0), dense::diagonal(self.a2(), 0));
-        first.iter().flat_map(|p| second.iter().map(move |q| p * q)).collect()
+        vector::outer(&dense::diagonal(self.a1(), 0), &dense::diagonal(self.a2(), 0))
     }
 
     /// The eigenpairs of `A1` and of `A2`. Costs `O(K^3)`.
     pub fn eigen(&self) -> Result<[Eigen; 2], Error> {
-        let (first, second) = rayon::join(|| Eigen::new(self.a1()), || Eigen::new(self.a2()));
+        let (first, second) =
+            rayon::join(|| Eigen::of_factor(self.a1()), || Eigen::of_factor(self.a2()));
         Ok([first?, second?])
     }
 
@@ -66,7 +67,7 @@ impl Separable {
             return Ok(self.eigen()?.map(Spectrum::from));
         };
         let of_long = Spectrum::by_range(self.factor(long))?;
-        let of_short = Eigen::new(self.factor(long.other()))?.into();
+        let of_short = Eigen::of_factor(self.factor(long.other()))?.into();
         Ok(match long {
             Side::Rows => [of_long, of_short],
             Side::Columns => [of_short, of_long],

@@ -2,6 +2,7 @@ use faer::Par;
 
 use crate::{
     eigen::Eigen, error::Error, grid::Side, product_basis::ProductBasis, separable::Separable,
+    vector,
 };
 
 /// The exact solver of the shifted Stein equation `A1 X A2 + shift X = Y`, for any shift.
@@ -18,11 +19,7 @@ impl Stein {
     /// Decomposes both factors. Costs `O(K^3)`.
     pub fn new(separable: &Separable) -> Result<Self, Error> {
         let eigen = separable.eigen()?;
-        let products = eigen[0]
-            .values()
-            .iter()
-            .flat_map(|p| eigen[1].values().iter().map(move |q| p * q))
-            .collect();
+        let products = vector::outer(eigen[0].values(), eigen[1].values());
         Ok(Self { basis: ProductBasis::new(&eigen)?, eigen, products })
     }
 
@@ -40,6 +37,14 @@ impl Stein {
     /// Their eigenvalues `p q'`, as a surface.
     pub fn eigenvalues(&self) -> &[f64] {
         &self.products
+    }
+
+    /// For each of those eigenvalues, the size below which it cannot be told from zero.
+    #[doc(hidden)]
+    pub fn rounding(&self) -> Vec<f64> {
+        let mut rounding = vector::outer(self.eigen[0].scales(), self.eigen[1].scales());
+        vector::scale(&mut rounding, 1e-14);
+        rounding
     }
 
     /// Solves for one surface, in `4 K1 K2 (K1 + K2)` flops. All three slices have `K1 K2` values. The

@@ -6,7 +6,7 @@ use spt_toeplitz::CirculantScratch;
 use crate::{
     covariance::Covariance,
     error::Error,
-    term::{Term, TermOperator, TermScratch},
+    term::{Part, Term, TermOperator, TermScratch},
 };
 
 /// `B + ridge I`.
@@ -41,7 +41,7 @@ impl Covariance {
     /// Plans the terms that denoising keeps.
     #[doc(hidden)]
     pub fn signal_operator(&self) -> Result<CovarianceOperator<'_>, Error> {
-        CovarianceOperator::new(self.grid(), self.terms().filter(|term| !term.is_noise()), 0.0)
+        CovarianceOperator::new(self.grid(), self.terms_of(Part::Signal), 0.0)
     }
 
     /// Plans `B + ridge I`.
@@ -68,6 +68,31 @@ impl<'a> CovarianceOperator<'a> {
         let terms = terms.into_iter().map(Term::operator).collect::<Result<_, _>>()?;
         Ok(Self { grid, terms, ridge })
     }
+
+    /// The same, with a copy of what it borrowed.
+    #[doc(hidden)]
+    pub fn into_owned(self) -> CovarianceOperator<'static> {
+        let terms = self.terms.into_iter().map(TermOperator::into_owned).collect();
+        CovarianceOperator { grid: self.grid, terms, ridge: self.ridge }
+    }
+
+    /// [`Operator::apply_into`] with `ridge` in place of the planned one.
+    #[doc(hidden)]
+    pub fn apply_shifted(
+        &self,
+        ridge: f64,
+        x: &[f64],
+        y: &mut [f64],
+        scratch: &mut CovarianceScratch,
+    ) {
+        // The ridge and the small terms first, so that they are rounded only once against the largest.
+        y.copy_from_slice(x);
+        vector::scale(y, ridge);
+        for term in self.terms.iter().rev() {
+            term.apply_into(x, &mut scratch.image, &mut scratch.terms);
+            vector::add_scaled(y, 1.0, &scratch.image);
+        }
+    }
 }
 
 impl Operator for BandOperator<'_> {
@@ -79,7 +104,7 @@ impl Operator for BandOperator<'_> {
 
     fn scratch(&self, par: Par) -> Self::Scratch {
         let mut scratch = TermScratch::new(par);
-        self.band.equip(&mut scratch);
+        self.band.equip(&mut scratch, self.grid.cells());
         scratch.circulant
     }
 
@@ -101,17 +126,11 @@ impl Operator for CovarianceOperator<'_> {
 
     fn scratch(&self, par: Par) -> CovarianceScratch {
         let mut terms = TermScratch::new(par);
-        self.terms.iter().for_each(|term| term.equip(&mut terms));
+        self.terms.iter().for_each(|term| term.equip(&mut terms, self.grid.cells()));
         CovarianceScratch { terms, image: vec![0.0; self.grid.cells()] }
     }
 
     fn apply_into(&self, x: &[f64], y: &mut [f64], scratch: &mut CovarianceScratch) {
-        y.fill(0.0);
-        // The ridge and the small terms first, so that they are rounded only once against the largest.
-        vector::add_scaled(y, self.ridge, x);
-        for term in self.terms.iter().rev() {
-            term.apply_into(x, &mut scratch.image, &mut scratch.terms);
-            vector::add_scaled(y, 1.0, &scratch.image);
-        }
+        self.apply_shifted(self.ridge, x, y, scratch);
     }
 }

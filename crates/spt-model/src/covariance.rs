@@ -1,12 +1,17 @@
 use spt_linalg::{
-    Grid, Operator, Separable, Side,
+    Grid, Operator, Separable, Side, Surfaces, SurfacesRef,
     faer::{Mat, MatRef},
     vector,
 };
 
-use crate::{band::Band, error::Error, term::Term};
+use crate::{
+    band::Band,
+    error::Error,
+    term::{Part, Term},
+};
 
-/// `C = A1 (x) A2 + B`, which maps a surface `X` to `A1 X A2 + B X`.
+/// `C = A1 (x) A2 + B`, which maps a surface `X` to `A1 X A2 + B X`. The likelihood method adds
+/// a [low-rank term](Covariance::with_low_rank).
 ///
 /// It is symmetric. A raw estimate need not be positive semi-definite: see [`Covariance::projected`].
 /// Costs given as `O(K^2)` become `O(d^2 K^2)` with a general band.
@@ -14,11 +19,12 @@ use crate::{band::Band, error::Error, term::Term};
 pub struct Covariance {
     separable: Separable,
     band: Band,
+    low_rank: Option<Surfaces>,
 }
 
 impl From<Separable> for Covariance {
     fn from(separable: Separable) -> Self {
-        Self { separable, band: Band::None }
+        Self { separable, band: Band::None, low_rank: None }
     }
 }
 
@@ -26,7 +32,22 @@ impl Covariance {
     /// An error unless the band fits the factors' grid.
     pub fn new(separable: Separable, band: Band) -> Result<Self, Error> {
         band.ensure_fits(separable.grid())?;
-        Ok(Self { separable, band })
+        Ok(Self { separable, band, low_rank: None })
+    }
+
+    /// The same with the low-rank term `sum_r L_r L_r'`, for the surfaces `L_r` of `slices`. It adds
+    /// `4 R K1 K2` flops to an application, and `O(R K^3)` to a norm.
+    pub fn with_low_rank(self, slices: Surfaces) -> Result<Self, Error> {
+        self.grid().ensure_same(slices.grid())?;
+        if !slices.values().iter().all(|value| value.is_finite()) {
+            return Err(spt_linalg::Error::NotFinite { what: "the low-rank term" }.into());
+        }
+        Ok(Self { low_rank: Some(slices).filter(|slices| slices.count() > 0), ..self })
+    }
+
+    /// The surfaces `L_r` of the low-rank term, if there is one.
+    pub fn low_rank(&self) -> Option<SurfacesRef<'_>> {
+        self.low_rank.as_ref().map(Surfaces::view)
     }
 
     /// The shape of the surfaces.
@@ -48,8 +69,31 @@ impl Covariance {
     /// these, so that it cannot overlook one.
     #[doc(hidden)]
     pub fn terms(&self) -> impl Iterator<Item = Term<'_>> {
-        let Self { separable, band } = self;
-        [Some(Term::Separable(separable)), band.term(self.grid())].into_iter().flatten()
+        let Self { separable, band, low_rank } = self;
+        let low_rank = low_rank.as_ref().map(|slices| Term::LowRank(slices.view()));
+        [Some(Term::Separable(separable)), band.term(self.grid()), low_rank].into_iter().flatten()
+    }
+
+    /// The terms that make up `part` of a surface.
+    #[doc(hidden)]
+    pub fn terms_of(&self, part: Part) -> impl Iterator<Item = Term<'_>> {
+        self.terms().filter(move |term| part == Part::Whole || !term.is_noise())
+    }
+
+    /// The `s` for which `B = s I` up to rounding, if there is one.
+    #[doc(hidden)]
+    pub fn white_noise(&self) -> Option<f64> {
+        let variances = self.band_variances();
+        let first = variances[0];
+        let is_level =
+            variances.iter().all(|variance| (variance - first).abs() <= 1e-12 * first.abs());
+        (self.band.reach() <= 1 && is_level).then_some(first)
+    }
+
+    /// The mean variance of a cell, in size.
+    #[doc(hidden)]
+    pub fn mean_variance(&self) -> f64 {
+        self.trace().abs() / self.grid().cells() as f64
     }
 
     pub(crate) fn band_term(&self) -> Option<Term<'_>> {
@@ -57,9 +101,10 @@ impl Covariance {
     }
 
     /// The same covariance, with its separable part and its band replaced.
-    pub(crate) fn with_parts(&self, separable: Separable, band: Band) -> Result<Self, Error> {
-        let Self { separable: _, band: _ } = self;
-        Self::new(separable, band)
+    #[doc(hidden)]
+    pub fn with_parts(&self, separable: Separable, band: Band) -> Result<Self, Error> {
+        let Self { separable: _, band: _, low_rank } = self;
+        low_rank.clone().into_iter().try_fold(Self::new(separable, band)?, Self::with_low_rank)
     }
 
     /// The variance of each cell, as a surface.
@@ -93,7 +138,7 @@ impl Covariance {
         sum.expect("there is always a separable term")
     }
 
-    /// The total variance, `tr A1 tr A2 + tr B`.
+    /// The total variance, `tr A1 tr A2 + tr B`, with that of any low-rank term.
     pub fn trace(&self) -> f64 {
         self.variances().iter().sum()
     }

@@ -25,4 +25,20 @@ pub enum Error {
     UnknownBand { name: String },
     #[error("{what} is not positive semi-definite")]
     Indefinite { what: &'static str },
+    #[error("the scales of the rows and the columns must be positive and finite")]
+    BadScales,
+    #[error(
+        "the weight at row {row}, column {column} (counting from 0) is {value}; each must be a finite number from 0 up"
+    )]
+    BadWeight { row: usize, column: usize, value: f64 },
+    #[error(
+        "the gaps could not be predicted, since the covariance is too nearly singular; use the method spt"
+    )]
+    GapsUnsolved,
+    #[error("all weights are zero")]
+    ZeroWeights,
+    #[error("the ridges and the widenings that the model was tuned with must be positive")]
+    BadTuning,
+    #[error("{asked} components of the whole covariance were asked for; it has from 1 to {cells}")]
+    WholeComponentCount { asked: usize, cells: usize },
 }

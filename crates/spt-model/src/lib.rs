@@ -22,21 +22,31 @@ mod apply;
 mod axis;
 mod band;
 mod components;
+#[doc(hidden)]
+pub mod conditioning;
 mod covariance;
+mod draws;
 mod error;
 mod model;
 mod projection;
+mod scaling;
 mod term;
+#[doc(hidden)]
+pub mod tuning;
 
 pub use apply::{BandOperator, CovarianceOperator, CovarianceScratch};
 pub use axis::Axis;
 pub use band::{Band, BandKind};
 pub use components::Components;
 pub use covariance::Covariance;
+#[doc(hidden)]
+pub use draws::{DrawScratch, Draws};
 pub use error::Error;
 pub use model::{Model, logarithms};
 pub use projection::Projection;
+#[doc(hidden)]
+pub use scaling::{Multipliers, Scaling};
 pub use spt_linalg as linalg;
 pub use spt_toeplitz as toeplitz;
 #[doc(hidden)]
-pub use term::{GridSymbol, NamedValues, Root, RootScratch, Term};
+pub use term::{GridSymbol, NamedValues, Part, Root, RootScratch, Term};

@@ -1,6 +1,6 @@
 use spt_linalg::{Grid, Operator, Side, Surfaces, SurfacesRef, vector};
 
-use crate::{axis::Axis, covariance::Covariance, error::Error};
+use crate::{axis::Axis, covariance::Covariance, error::Error, scaling::Scaling, tuning::Tuning};
 
 /// A random surface's mean and covariance, with the labels of its grid.
 #[derive(Clone, Debug)]
@@ -9,17 +9,14 @@ pub struct Model {
     covariance: Covariance,
     axes: [Axis; 2],
     log: bool,
+    scaling: Scaling,
+    tuning: Option<Tuning>,
 }
 
 impl From<Covariance> for Model {
     /// The model with mean zero.
     fn from(covariance: Covariance) -> Self {
-        Self {
-            mean: vec![0.0; covariance.grid().cells()],
-            covariance,
-            axes: Default::default(),
-            log: false,
-        }
+        Self::plain(vec![0.0; covariance.grid().cells()], covariance)
     }
 }
 
@@ -34,7 +31,40 @@ impl Model {
         if mean.iter().any(|value| value.is_infinite()) {
             return Err(spt_linalg::Error::NotFinite { what }.into());
         }
-        Ok(Self { mean, covariance, axes: Default::default(), log: false })
+        Ok(Self::plain(mean, covariance))
+    }
+
+    fn plain(mean: Vec<f64>, covariance: Covariance) -> Self {
+        let axes = Default::default();
+        Self { mean, covariance, axes, log: false, scaling: Scaling::default(), tuning: None }
+    }
+
+    /// Records the units of the fit. The mean and the covariance stay in those of the data.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_scaling(self, scaling: Scaling) -> Self {
+        Self { scaling, ..self }
+    }
+
+    /// The units of the fit.
+    #[doc(hidden)]
+    pub fn scaling(&self) -> &Scaling {
+        &self.scaling
+    }
+
+    /// Records what the fit learnt from trial predictions.
+    #[doc(hidden)]
+    pub fn with_tuning(self, tuning: Option<Tuning>) -> Result<Self, Error> {
+        if tuning.is_some_and(|tuning| !tuning.is_sound()) {
+            return Err(Error::BadTuning);
+        }
+        Ok(Self { tuning, ..self })
+    }
+
+    /// What the fit learnt from trial predictions, if it made any.
+    #[doc(hidden)]
+    pub fn tuning(&self) -> Option<&Tuning> {
+        self.tuning.as_ref()
     }
 
     /// Names and labels the rows and the columns.

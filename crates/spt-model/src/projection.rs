@@ -1,11 +1,14 @@
 use serde::{Deserialize, Serialize};
-use spt_linalg::{Separable, Side, Spectrum, vector};
+use spt_linalg::{Grid, Separable, Side, Spectrum};
+use spt_toeplitz::Symbol;
 
 use crate::{
     band::{Band, BandKind},
     covariance::Covariance,
     error::Error,
 };
+
+type Clip = fn(&Symbol, Grid) -> Result<Symbol, spt_toeplitz::Error>;
 
 /// What [`Covariance::projected`] changed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -31,10 +34,21 @@ impl Covariance {
     /// spectrum, and a diagonal band its negative variances. A general band gets what its smallest
     /// eigenvalue lacks added to its diagonal. Costs `O(K^3)`.
     pub fn projected(&self) -> Result<(Covariance, Projection), Error> {
-        let (eigen, band) = rayon::join(|| self.separable().spectra(), || self.projected_band());
+        self.projected_by(Symbol::clipped)
+    }
+
+    /// The same, but a stationary band keeps its reach, as it must if it is to be rescaled.
+    #[doc(hidden)]
+    pub fn projected_within_reach(&self) -> Result<(Covariance, Projection), Error> {
+        self.projected_by(Symbol::clipped_within_reach)
+    }
+
+    fn projected_by(&self, clip: Clip) -> Result<(Covariance, Projection), Error> {
+        let (eigen, band) =
+            rayon::join(|| self.separable().spectra(), || self.projected_band(clip));
         let (eigen, band) = (eigen?, band?);
-        let negative = eigen.each_ref().map(negative_values);
-        let factor = |side: Side| match negative[side as usize] {
+        let negative = eigen.each_ref().map(Spectrum::negative_values);
+        let factor = |side: Side| match negative[side as usize][..] {
             [] => self.separable().factor(side).to_owned(),
             _ => eigen[side as usize].positive_part(),
         };
@@ -43,8 +57,8 @@ impl Covariance {
 
         let size = |values: &[f64]| values.iter().fold(0.0, |sum, value| sum + value.abs());
         let clipped = Projection {
-            eigenvalues: negative.map(<[f64]>::len),
-            eigenvalue_share: [0, 1].map(|k| ratio(size(negative[k]), size(eigen[k].values()))),
+            eigenvalues: negative.each_ref().map(Vec::len),
+            eigenvalue_share: [0, 1].map(|k| ratio(size(&negative[k]), size(eigen[k].values()))),
             variances: self.negative_variances(),
             band_change: self.band_distance(&projected),
             total_change: ratio(projected.distance(self)?, self.norm()),
@@ -68,10 +82,10 @@ impl Covariance {
         ratio(moved, square).sqrt()
     }
 
-    fn projected_band(&self) -> Result<Band, Error> {
+    fn projected_band(&self, clip: Clip) -> Result<Band, Error> {
         Ok(match self.band() {
             Band::None => Band::None,
-            Band::Toeplitz(symbol) => Band::Toeplitz(symbol.clipped(self.grid())?),
+            Band::Toeplitz(symbol) => Band::Toeplitz(clip(symbol, self.grid())?),
             Band::Cellwise(band) if band.bandwidth() == 1 => {
                 Band::Cellwise(band.map_diagonal(|v| v.max(0.0)))
             }
@@ -86,10 +100,4 @@ impl Covariance {
 
 fn ratio(part: f64, whole: f64) -> f64 {
     if whole > 0.0 { part / whole } else { 0.0 }
-}
-
-fn negative_values(eigen: &Spectrum) -> &[f64] {
-    let values = eigen.values();
-    let rounding = 1e-13 * vector::max_abs(values);
-    &values[values.partition_point(|&value| value >= -rounding)..]
 }

@@ -1,6 +1,7 @@
 //! The summands of a covariance. Each kind has a file here, which answers [`Questions`].
 
 mod cellwise;
+mod low_rank;
 mod operator;
 mod questions;
 mod root;
@@ -8,7 +9,7 @@ mod separable;
 mod toeplitz;
 
 use spt_linalg::{
-    CellBand, Separable, Side, dense,
+    CellBand, Separable, Side, SurfacesRef, dense,
     faer::{Mat, MatRef},
 };
 
@@ -32,6 +33,18 @@ pub enum Term<'a> {
     Toeplitz(GridSymbol<'a>),
     /// A diagonal or general band.
     Cellwise(&'a CellBand),
+    /// The sum of each slice's outer product with itself.
+    LowRank(SurfacesRef<'a>),
+}
+
+/// How much of a surface is meant.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// The surface as it is observed.
+    Whole,
+    /// The surface without its noise.
+    Signal,
 }
 
 impl<'a> Term<'a> {
@@ -40,13 +53,14 @@ impl<'a> Term<'a> {
             Term::Separable(separable) => separable,
             Term::Toeplitz(band) => band,
             Term::Cellwise(band) => band,
+            Term::LowRank(slices) => slices,
         }
     }
 
     /// Whether denoising removes the term.
     pub fn is_noise(self) -> bool {
         match self {
-            Term::Separable(_) => false,
+            Term::Separable(_) | Term::LowRank(_) => false,
             Term::Toeplitz(_) | Term::Cellwise(_) => true,
         }
     }
@@ -86,6 +100,10 @@ impl<'a> Term<'a> {
         self.answers().operator()
     }
 
+    fn planned(self) -> TermOperator<'a> {
+        self.operator().expect("a covariance has checked that its terms fit its grid")
+    }
+
     /// The sum of the products of all entries, with a term on the same grid.
     pub fn inner(self, other: Term<'_>) -> f64 {
         match (self, other) {
@@ -101,6 +119,8 @@ impl<'a> Term<'a> {
                 b.inner_with_cellwise(f)
             }
             (Term::Cellwise(b), Term::Cellwise(f)) => cellwise::inner(b, f),
+            (Term::LowRank(slices), any) => low_rank::inner(slices, &any.planned()),
+            (any, Term::LowRank(slices)) => low_rank::inner(slices, &any.planned()),
         }
     }
 }

@@ -4,11 +4,17 @@ use spt_linalg::{Grid, Separable, Side, dense, faer::Mat, vector};
 use spt_model::{Covariance, CovarianceOperator, RootScratch, Term};
 use spt_testkit::*;
 
+fn every_kind(case: &mut Case, grid: Grid) -> Vec<Covariance> {
+    let mut covariances = case.raw_covariances(grid);
+    covariances.push(case.white_plus_low_rank(grid));
+    covariances
+}
+
 /// Runs `check` on each term of indefinite covariances of every kind.
 fn for_terms(check: impl Fn(&mut Case, Grid, Term<'_>, &Mat<f64>)) {
     for_seeds(8, |case| {
         let grid = case.grid(1, 6);
-        let covariances = case.raw_covariances(grid);
+        let covariances = every_kind(case, grid);
         for term in covariances.iter().flat_map(Covariance::terms) {
             check(case, grid, term, &term_twin(term));
         }
@@ -17,13 +23,14 @@ fn for_terms(check: impl Fn(&mut Case, Grid, Term<'_>, &Mat<f64>)) {
 
 #[test]
 fn the_suite_meets_every_kind() {
-    let covariances = Case::new(0).raw_covariances(Grid::new(3, 4).unwrap());
-    let mut met = [false; 3];
+    let covariances = every_kind(&mut Case::new(0), Grid::new(3, 4).unwrap());
+    let mut met = [false; 4];
     for term in covariances.iter().flat_map(Covariance::terms) {
         let kind = match term {
             Term::Separable(_) => 0,
             Term::Toeplitz(_) => 1,
             Term::Cellwise(_) => 2,
+            Term::LowRank(_) => 3,
         };
         met[kind] = true;
     }
@@ -51,7 +58,7 @@ fn blocks() {
 #[test]
 fn inner_products() {
     for_terms(|case, grid, term, twin| {
-        let others = case.raw_covariances(grid);
+        let others = every_kind(case, grid);
         for other in others.iter().flat_map(Covariance::terms) {
             let theirs = term_twin(other);
             let error = term.inner(other) - dense::inner(twin.as_ref(), theirs.as_ref());
@@ -104,7 +111,8 @@ fn arrays_fill_their_shapes() {
 fn a_root_times_its_transpose_is_the_term() {
     for_seeds(8, |case| {
         let grid = case.grid(1, 5);
-        let covariances = case.covariances(grid, 1.0);
+        let mut covariances = case.covariances(grid, 1.0);
+        covariances.push(case.white_plus_low_rank(grid));
         for term in covariances.iter().flat_map(Covariance::terms) {
             let root = term.root().unwrap();
             let mut matrix = Mat::zeros(grid.cells(), root.noise_length());

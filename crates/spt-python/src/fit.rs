@@ -1,3 +1,4 @@
+use std::path::PathBuf;
 use std::sync::{
     Arc,
     mpsc::{self, Sender},
@@ -6,14 +7,14 @@ use std::sync::{
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::{prelude::*, types::PyBytes};
 use spt::{
-    Axis, Fit, Grid, Monitor,
+    Axis, Fit, Grid, Monitor, Weights,
     estimate::{self, Data, Pass, Tally},
     linalg,
     options::CheckedFit,
 };
 
 use crate::{
-    convert::{self, Array, Stack, raise},
+    convert::{self, Array, Error, Stack, named, raise},
     model::Handle,
     options::{self, Keywords},
     run::{Errand, watched, with_errands},
@@ -26,28 +27,34 @@ pub type AxisParts = (Option<String>, Option<Vec<String>>);
 #[pyo3(from_item_all)]
 pub struct Description {
     mean: Option<Vec<f64>>,
+    weights: Option<GivenWeights>,
     log: bool,
     axes: [AxisParts; 2],
 }
 
-impl Description {
-    fn prepare(self, options: CheckedFit, monitor: Monitor) -> Fit {
-        let [rows, columns] = self.axes.map(|(name, labels)| Axis::new(name, labels));
-        options.prepare(self.mean, monitor).log(self.log).with_axes(rows, columns)
-    }
+#[derive(FromPyObject)]
+enum GivenWeights {
+    Name(String),
+    Cells(Vec<f64>),
 }
 
-#[pyfunction]
-pub fn fit_array(
-    py: Python<'_>,
-    x: Stack<'_>,
-    description: Description,
-    keywords: &Keywords<'_>,
-    threads: Option<usize>,
-) -> PyResult<Handle> {
-    let options = options::fit(keywords)?;
-    let surfaces = convert::surfaces(&x)?;
-    watched(py, threads, |monitor| description.prepare(options, monitor).run(&surfaces)).map(Handle)
+impl Description {
+    /// The fit, once it has a monitor.
+    fn prepare(self, options: CheckedFit) -> PyResult<impl FnOnce(Monitor) -> Fit + Send> {
+        let weights = match self.weights {
+            None => None,
+            Some(GivenWeights::Cells(cells)) => Some(Weights::Cells(cells)),
+            Some(GivenWeights::Name(name)) => {
+                named("a name of weights", &name, &[(Weights::COS_LATITUDE, ())])?;
+                Some(Weights::CosLatitude)
+            }
+        };
+        let [rows, columns] = self.axes.map(|(name, labels)| Axis::new(name, labels));
+        Ok(move |monitor| {
+            let fit = options.prepare(self.mean, monitor).log(self.log).with_axes(rows, columns);
+            weights.into_iter().fold(fit, Fit::weights)
+        })
+    }
 }
 
 /// Surfaces that only a Python function can reach: it takes a pass's bytes and returns its sums.
@@ -78,25 +85,72 @@ impl Data for Remote<'_> {
     }
 }
 
+/// A stack, or the shape of a [`Remote`] one with its function.
+#[derive(FromPyObject)]
+pub enum Given<'py> {
+    Array(Stack<'py>),
+    Remote([usize; 3], Py<PyAny>),
+}
+
+impl Given<'_> {
+    fn run<T: Send>(
+        self,
+        py: Python<'_>,
+        threads: Option<usize>,
+        work: impl FnOnce(&dyn Data, Monitor) -> Result<T, spt::Error> + Send,
+    ) -> PyResult<T> {
+        match self {
+            Given::Array(array) => {
+                let surfaces = convert::surfaces(&array)?;
+                watched(py, threads, |monitor| work(&surfaces, monitor))
+            }
+            Given::Remote([count, rows, columns], add_up) => {
+                let shape = (Grid::new(rows, columns).map_err(raise)?, count);
+                // A pool of its own: this work waits for tallies, which a local scheduler runs in the
+                // shared one.
+                let own_pool = Some(threads.unwrap_or(0));
+                with_errands(py, own_pool, |monitor, errands| {
+                    work(&Remote { shape, add_up: Arc::new(add_up), errands }, monitor)
+                })
+            }
+        }
+    }
+}
+
 #[pyfunction]
-pub fn fit_remote(
+pub fn fit(
     py: Python<'_>,
-    shape: [usize; 3],
-    add_up: Py<PyAny>,
+    x: Given<'_>,
     description: Description,
     keywords: &Keywords<'_>,
     threads: Option<usize>,
 ) -> PyResult<Handle> {
-    let options = options::fit(keywords)?;
-    let [count, rows, columns] = shape;
-    let grid = Grid::new(rows, columns).map_err(raise)?;
-    // A pool of its own: this work waits for tallies, which a local scheduler runs in the shared one.
-    let own_pool = Some(threads.unwrap_or(0));
-    with_errands(py, own_pool, |monitor, errands| {
-        let remote = Remote { shape: (grid, count), add_up: Arc::new(add_up), errands };
-        description.prepare(options, monitor).run(&remote)
-    })
-    .map(Handle)
+    let fit = description.prepare(options::fit(keywords)?)?;
+    x.run(py, threads, |data, monitor| fit(monitor).run(data)).map(Handle)
+}
+
+/// The comparison as JSON, and as text.
+#[pyfunction]
+pub fn compare(
+    py: Python<'_>,
+    x: Given<'_>,
+    description: Description,
+    keywords: &Keywords<'_>,
+    report: Option<PathBuf>,
+    threads: Option<usize>,
+) -> PyResult<(String, String)> {
+    let fit = description.prepare(options::compare(keywords)?)?;
+    let comparison = x.run(py, threads, |data, monitor| {
+        let comparison = fit(monitor).compare(data)?;
+        if let Some(path) = report {
+            let html = spt_report::comparison_report(&comparison, "the surfaces").html();
+            spt::io::write_whole(&path, |out| out.write_all(html.as_bytes()))?;
+        }
+        Ok(comparison)
+    })?;
+    let json =
+        serde_json::to_string(&comparison).map_err(|cause| Error::new_err(cause.to_string()))?;
+    Ok((json, comparison.to_string()))
 }
 
 #[pyfunction]

@@ -17,8 +17,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("Error", module.py().get_type::<convert::Error>())?;
     module.add_class::<model::Handle>()?;
     module.add_function(wrap_pyfunction!(expand::expand, module)?)?;
-    module.add_function(wrap_pyfunction!(fit::fit_array, module)?)?;
-    module.add_function(wrap_pyfunction!(fit::fit_remote, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::compare, module)?)?;
     module.add_function(wrap_pyfunction!(fit::tally, module)?)?;
     module.add_function(wrap_pyfunction!(fit::logarithms, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::scenario, module)?)?;

@@ -4,7 +4,10 @@ use pyo3::{
     prelude::*,
     types::{PyBytes, PyDict},
 };
-use spt::{Algorithm, Fitted, Predict, Ridge, Side, SolveOptions, sim::Sampler};
+use spt::{
+    Algorithm, Fitted, Model, Monitor, Pca, Predict, Ridge, Scoring, Side, SolveOptions, Surfaces,
+    sim::Sampler,
+};
 
 use crate::{
     convert::{self, Array, Error, Stack, named, raise},
@@ -88,6 +91,12 @@ impl Handle {
         convert::array(py, &shape, values)
     }
 
+    fn low_rank<'py>(&self, py: Python<'py>) -> Array<'py> {
+        let covariance = self.0.model.covariance();
+        let values = covariance.low_rank().map_or(Vec::new(), |slices| slices.values().to_vec());
+        convert::stack(py, Surfaces::new(covariance.grid(), values).map_err(raise)?)
+    }
+
     fn distance(&self, truth: &Handle) -> PyResult<f64> {
         self.0.relative_distance(&truth.0).map_err(raise)
     }
@@ -138,6 +147,7 @@ impl Handle {
             prediction.sd.map(|deviations| convert::stack(py, deviations)).transpose()?,
         )?;
         result.set_item("ridge", prediction.ridge)?;
+        result.set_item("coverage", prediction.coverage)?;
         result.set_item("warnings", prediction.warnings)?;
         Ok(result)
     }
@@ -167,36 +177,84 @@ impl Handle {
         convert::stack(py, draws)
     }
 
+    /// Each surface's log-likelihood and squared distance, and the largest standard error of the former.
+    fn scores(
+        &self,
+        py: Python<'_>,
+        x: Stack<'_>,
+        ridge: f64,
+    ) -> PyResult<(Vec<f64>, Vec<f64>, Option<f64>)> {
+        let x = convert::surfaces(&x)?;
+        let scoring = Scoring::new().ridge(ridge);
+        let scores = watched(py, None, |monitor| scoring.monitor(monitor).run(&self.0.model, &x))?;
+        let each = scores.each().iter();
+        Ok((
+            each.clone().map(|score| score.log_likelihood).collect(),
+            each.clone().map(|score| score.mahalanobis).collect(),
+            each.filter_map(|score| score.standard_error).reduce(f64::max),
+        ))
+    }
+
+    fn whiten<'py>(&self, py: Python<'py>, x: Stack<'py>, ridge: f64) -> Array<'py> {
+        let x = convert::surfaces(&x)?;
+        let whitened = watched(py, None, |monitor| {
+            let mut values = Vec::new();
+            Scoring::new().ridge(ridge).monitor(monitor).whiten::<spt::Error>(
+                &self.0.model,
+                &x,
+                |chunk| {
+                    values.extend_from_slice(chunk.values());
+                    Ok(())
+                },
+            )?;
+            Ok(Surfaces::new(x.grid(), values)?)
+        })?;
+        convert::stack(py, whitened)
+    }
+
     fn pca<'py>(
         &self,
         py: Python<'py>,
-        counts: Option<[usize; 2]>,
+        asked: Asked,
         x: Option<Stack<'py>>,
         ridge: Option<f64>,
     ) -> PyResult<Bound<'py, PyDict>> {
         let model = &self.0.model;
+        let pca = watched(py, None, |monitor| asked.of(model, &monitor))?;
         let result = PyDict::new(py);
-        let components = watched(py, None, |_| Ok(model.covariance().components()?))?;
-        let counts = counts.unwrap_or_else(|| components.needed_for(0.9));
-        for (side, vectors) in
-            Side::BOTH.into_iter().zip(components.leading(counts).map_err(raise)?)
-        {
-            let leading = |values: &[f64]| {
-                convert::array(py, &[vectors.ncols()], values[..vectors.ncols()].to_vec())
-            };
-            result
-                .set_item(format!("{side}_eigenvalues"), leading(components.eigenvalues(side))?)?;
-            result.set_item(format!("{side}_shares"), leading(&components.shares(side))?)?;
-            result.set_item(format!("{side}_eigenvectors"), convert::matrix(py, vectors)?)?;
+        for (name, shape, values) in pca.arrays() {
+            result.set_item(name, convert::array(py, &shape, values)?)?;
         }
+        result.set_item("share", pca.share())?;
         if let Some(x) = x.as_ref().map(convert::surfaces).transpose()? {
             // Any ridge is taken here: the solver refuses a bad one if there are gaps to predict.
             let predict = Predict::new().ridge(ridge.map_or(Ridge::Auto, Ridge::Fixed));
-            let scores = watched(py, None, |monitor| {
-                predict.monitor(monitor).scores(model, &components, x, counts)
-            })?;
+            let scores =
+                watched(py, None, |monitor| pca.scores(model, &x, &predict.monitor(monitor)))?;
             result.set_item("scores", convert::stack(py, scores)?)?;
         }
         Ok(result)
+    }
+
+    fn reconstruct<'py>(&self, py: Python<'py>, asked: Asked, scores: Stack<'py>) -> Array<'py> {
+        let scores = convert::surfaces(&scores)?;
+        let work = |monitor| asked.of(&self.0.model, &monitor)?.reconstruct(scores);
+        convert::stack(py, watched(py, None, work)?)
+    }
+}
+
+/// Which components: so many of the whole, or so many of each factor.
+#[derive(Clone, Copy, FromPyObject)]
+enum Asked {
+    Whole(usize),
+    Factors(Option<[usize; 2]>),
+}
+
+impl Asked {
+    fn of(self, model: &Model, monitor: &Monitor) -> Result<Pca, spt::Error> {
+        match self {
+            Asked::Whole(count) => Pca::of_whole(model, count, monitor),
+            Asked::Factors(counts) => Pca::of_factors(model, counts),
+        }
     }
 }

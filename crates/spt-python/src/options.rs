@@ -21,7 +21,15 @@ pub fn fit(keywords: &Keywords<'_>) -> PyResult<CheckedFit> {
         folds: item(keywords, "folds")?,
         penalty: item(keywords, "penalty")?,
         raw: item(keywords, "raw")?,
+        rank: item(keywords, "rank")?,
+        standardise: item(keywords, "standardise")?,
     };
+    options.check().map_err(refused)
+}
+
+pub fn compare(keywords: &Keywords<'_>) -> PyResult<CheckedFit> {
+    let options =
+        FitOptions::for_comparison(item(keywords, "rank")?, item(keywords, "standardise")?);
     options.check().map_err(refused)
 }
 

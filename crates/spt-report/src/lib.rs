@@ -13,6 +13,8 @@
 //! ```
 
 mod canvas;
+mod comparison;
+mod components;
 mod expansion;
 mod heatmap;
 mod line_plot;
@@ -24,6 +26,8 @@ mod scale;
 mod text;
 
 pub use canvas::Figure;
+pub use comparison::comparison_report;
+pub use components::components_report;
 pub use expansion::expansion_report;
 pub use heatmap::Heatmap;
 pub use line_plot::{LinePlot, Series};

@@ -50,7 +50,7 @@ pub fn band(fitted: &Fitted) -> Option<Figure> {
     let model = &fitted.model;
     let variances = |title, term: Term<'_>| on_grid(model, title, "variance", &term.variances());
     let map = model.covariance().terms().find_map(|term| match term {
-        Term::Separable(_) => None,
+        Term::Separable(_) | Term::LowRank(_) => None,
         Term::Toeplitz(band) => Some(by_lag(fitted, band.symbol)),
         Term::Cellwise(band) if band.bandwidth() == 1 => Some(variances("Noise variance", term)),
         Term::Cellwise(_) => Some(variances("Variance of the banded part", term)),
@@ -93,17 +93,16 @@ pub fn eigenfunctions(model: &Model, side: Side, own: &Leading, plain: Option<&L
 
 /// Each leading component's share of one factor's variance, and their running total.
 pub(crate) fn scree(model: &Model, side: Side, components: &Components) -> Figure {
-    let shares: Vec<f64> =
-        components.shares(side).into_iter().take(12).map(|share| 100.0 * share).collect();
+    scree_of(&format!("Components by {}", axis_title(model, side)), &components.shares(side))
+}
+
+pub(crate) fn scree_of(title: &str, shares: &[f64]) -> Figure {
+    let shares: Vec<f64> = shares.iter().take(12).map(|share| 100.0 * share).collect();
     let points = |value: &dyn Fn(usize) -> f64| {
         (0..shares.len()).map(|k| (k as f64 + 1.0, value(k))).collect::<Vec<_>>()
     };
-    LinePlot::new(
-        format!("Components by {}", axis_title(model, side)),
-        "component",
-        "share of the variance (%)",
-    )
-    .series(Series::line("each", points(&|k| shares[k])))
-    .series(Series::line("running total", points(&|k| shares[..=k].iter().sum())))
-    .draw()
+    LinePlot::new(title, "component", "share of the variance (%)")
+        .series(Series::line("each", points(&|k| shares[k])))
+        .series(Series::line("running total", points(&|k| shares[..=k].iter().sum())))
+        .draw()
 }

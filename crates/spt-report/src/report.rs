@@ -1,12 +1,16 @@
 //! The page of one model.
 
 use spt::{
-    BandKind, Error, Fitted, Leading, Method, Model, Side, Summary,
+    BandKind, Error, Fitted, Leading, Method, Model, Monitor, Pca, Side, Summary,
+    factor_components,
     linalg::{Separable, faer::Mat},
+    number::percent,
     options::Select,
 };
 
 use crate::{
+    comparison::add_comparison,
+    components,
     heatmap::Heatmap,
     model_figures::{self, axis_title, on_grid},
     page::Page,
@@ -24,6 +28,11 @@ pub fn report(fitted: &Fitted, source: &str) -> Result<Page, Error> {
         &[""; 0],
         summary.lines().into_iter().map(|(heading, text)| vec![heading.into(), text]),
     );
+
+    if let Some(comparison) = &summary.fit.comparison {
+        page.heading("The choice of the method");
+        add_comparison(&mut page, comparison);
+    }
 
     let unit = if model.is_log() { " of the logarithm" } else { "" };
     let grey = if summary.unobserved_cells > 0 { " Grey cells were never observed." } else { "" };
@@ -56,7 +65,21 @@ pub fn report(fitted: &Fitted, source: &str) -> Result<Page, Error> {
         map.titled([title.clone(), title]).draw()
     }));
     add_components(&mut page, fitted, &summary)?;
+    add_eigen_surfaces(&mut page, model)?;
     Ok(page)
+}
+
+fn add_eigen_surfaces(page: &mut Page, model: &Model) -> Result<(), Error> {
+    const COUNT: usize = 2;
+    const ENOUGH_TO_DRAW: f64 = 1e-3;
+    let count = COUNT.min(model.mean().iter().filter(|mean| !mean.is_nan()).count());
+    if count > 0 {
+        let pca = Pca::of_whole_within(model, count, ENOUGH_TO_DRAW, &Monitor::default())?;
+        page.heading("Components of the whole");
+        page.paragraph(&components::describe(&pca));
+        page.figures(components::eigen_surfaces(model, &pca));
+    }
+    Ok(())
 }
 
 fn overview(model: &Model, summary: &Summary) -> String {
@@ -67,6 +90,14 @@ fn overview(model: &Model, summary: &Summary) -> String {
     };
     let parts = match summary.fit.bandwidth {
         0 => "All of that variation is separable: one pattern of correlation along each axis, whatever the place on the other.".into(),
+        _ if summary.rank > 0 => format!(
+            "{:.0} % of that variation is separable: one pattern of correlation along each axis, whatever the place on the \
+             other. {:.0} % is in {} shapes of their own, and {:.0} % is noise.",
+            100.0 * (1.0 - summary.band_share - summary.low_rank_share),
+            100.0 * summary.low_rank_share,
+            summary.rank,
+            100.0 * summary.band_share
+        ),
         _ => format!(
             "{:.0} % of that variation is separable: one pattern of correlation along each axis, whatever the place on the \
              other. The other {:.0} % is local, and does not reach far across the grid.",
@@ -107,12 +138,18 @@ fn band_text(summary: &Summary) -> String {
             " Each bandwidth was scored by how well it fits surfaces that were held out. Where the curve is flat, the choice matters little."
         }
     };
-    structure + choice
+    let is_scaled = summary.fit.bandwidth > 0 && (summary.standardise || summary.weighted);
+    let units = if is_scaled {
+        " That holds in the units of the fit; the map is in those of the data."
+    } else {
+        ""
+    };
+    structure + units + choice
 }
 
 fn add_components(page: &mut Page, fitted: &Fitted, summary: &Summary) -> Result<(), Error> {
     let model = &fitted.model;
-    let components = model.covariance().components()?;
+    let components = factor_components(model)?;
     let (plain, comparison) = match fitted.record.as_ref().and_then(|record| record.plain.clone()) {
         _ if summary.fit.bandwidth == 0 && summary.fit.fitted_by() == Some(Method::Spt)
             || summary.fit.fitted_by() == Some(Method::Pt) =>
@@ -123,7 +160,8 @@ fn add_components(page: &mut Page, fitted: &Fitted, summary: &Summary) -> Result
             Some(plain),
             " Dashed lines are those of plain partial tracing on the same data, which mixes the banded part in.",
         ),
-        None if summary.fit.bandwidth == 0 => (None, ""),
+        None if summary.fit.bandwidth == 0 || summary.fit.jitter.is_some() => (None, ""),
+        None if summary.standardise || summary.weighted => (None, ""),
         None => (
             Some(plainly_traced(model)?),
             " Dashed lines are what plain partial tracing, which mixes the banded part in, would find in data from this model.",
@@ -133,8 +171,9 @@ fn add_components(page: &mut Page, fitted: &Fitted, summary: &Summary) -> Result
         (Side::BOTH.map(|side| axis_title(model, side)), summary.components_90);
     page.heading("Principal components");
     page.paragraph(&format!(
-        "{first} by {rows} and {second} by {columns} hold 90 % of the separable part's variance. An eigenfunction is a shape \
-         in which surfaces depart from the mean; its sign means nothing.{comparison}"
+        "{first} by {rows} and {second} by {columns} hold {} of the separable part's variance. An eigenfunction is a shape \
+         in which surfaces depart from the mean; its sign means nothing.{comparison}",
+        percent(summary.components_share)
     ));
     let own = Leading::both(&components);
     page.figures(Side::BOTH.map(|side| model_figures::scree(model, side, &components)));

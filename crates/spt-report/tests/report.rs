@@ -25,7 +25,7 @@ fn labels_stay_text_for_every_kind_of_band() {
                 && !html.contains('\u{1}')
                 && html.contains("&lt;b&gt;&amp;")
         );
-        assert_eq!((html.matches("<svg").count(), html.matches("</svg>").count()), (9, 9));
+        assert_eq!((html.matches("<svg").count(), html.matches("</svg>").count()), (11, 11));
         assert!(html.split("href=\"").skip(1).all(|target| target.starts_with("data:")));
     }
 }

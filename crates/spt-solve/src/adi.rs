@@ -47,8 +47,8 @@ pub struct Sweeps {
 }
 
 #[derive(Debug)]
-pub(crate) struct Adi<'a> {
-    band: BandStep<'a>,
+pub(crate) struct Adi {
+    band: BandStep,
     /// The smallest and the largest eigenvalue of `A`, and those of `B` approximately.
     extremes: [(f64, f64); 2],
     cells: usize,
@@ -63,22 +63,31 @@ pub(crate) struct Workspace {
     par: Par,
 }
 
-impl<'a> Adi<'a> {
-    pub fn new(prepared: &Prepared<'a>) -> Result<Self, Error> {
+impl Adi {
+    pub fn new(prepared: &Prepared) -> Result<Self, Error> {
         let plan = &prepared.plan;
+        if plan.own_scales(prepared.ridge).is_some() {
+            return Err(Error::AdiUnsuited {
+                what: "variances that differ by more than a million times",
+            });
+        }
         let band = match &plan.band {
             BandView::Constant(variance) => std::slice::from_ref(variance),
             BandView::Varying(band) => &band.diagonal,
         };
-        let extremes = [plan.stein.eigenvalues(), band].map(|values| {
+        let extremes = [plan.stein().eigenvalues(), band].map(|values| {
             (values.iter().copied().fold(f64::INFINITY, f64::min), vector::max_abs(values))
         });
-        Ok(Self { band: BandStep::new(plan.covariance)?, extremes, cells: prepared.grid().cells() })
+        Ok(Self {
+            band: BandStep::new(plan.covariance())?,
+            extremes,
+            cells: prepared.grid().cells(),
+        })
     }
 
-    pub fn workspace(&self, prepared: &Prepared<'_>, par: Par) -> Workspace {
+    pub fn workspace(&self, prepared: &Prepared, par: Par) -> Workspace {
         let zeros = || vec![0.0; self.cells];
-        let (band, operator) = (self.band.scratch(par), prepared.operator.scratch(par));
+        let (band, operator) = (self.band.scratch(par), prepared.plan.operator().scratch(par));
         Workspace {
             half: zeros(),
             work: zeros(),
@@ -93,7 +102,7 @@ impl<'a> Adi<'a> {
     /// `(B + e + rho) z = (e + 2 rho) x'`. Returns the inner steps.
     fn correction(
         &self,
-        prepared: &Prepared<'_>,
+        prepared: &Prepared,
         rho: f64,
         r: &[f64],
         z: &mut [f64],
@@ -101,14 +110,14 @@ impl<'a> Adi<'a> {
     ) -> usize {
         let Workspace { half, work, band, par, .. } = workspace;
         let shift = prepared.ridge + rho;
-        prepared.plan.stein.solve_into(shift, r, half, work, *par);
+        prepared.plan.stein().solve_into(shift, r, half, work, *par);
         vector::scale(half, shift + rho);
         self.band.solve(shift, half, z, Limits::new(INNER_TOLERANCE, 500), band)
     }
 
     pub fn scheduled(
         &self,
-        prepared: &Prepared<'_>,
+        prepared: &Prepared,
         y: &[f64],
         schedule: Schedule,
         monitor: &Monitor,
@@ -149,13 +158,13 @@ impl<'a> Adi<'a> {
 
 /// Writes `y - C x`, and returns its norm.
 fn true_residual(
-    prepared: &Prepared<'_>,
+    prepared: &Prepared,
     y: &[f64],
     x: &[f64],
     residual: &mut [f64],
     workspace: &mut Workspace,
 ) -> f64 {
-    prepared.operator.apply_into(x, residual, &mut workspace.operator);
+    prepared.apply_into(x, residual, &mut workspace.operator);
     residual.iter_mut().zip(y).for_each(|(r, y)| *r = y - *r);
     vector::norm(residual)
 }

@@ -1,5 +1,3 @@
-use spt_toeplitz::{Convergence, Stop};
-
 /// What can go wrong in solving and predicting.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -13,12 +11,12 @@ pub enum Error {
     Model(#[from] spt_model::Error),
     #[error(
         "with a ridge of {ridge:e} the covariance is singular or indefinite: the relative residual stayed at {residual:.1e}; \
-         try a ridge of {advice:.0e} or more, and a model that is not raw"
+         try a ridge of {advice:.0e} or more"
     )]
     NotDefinite { ridge: f64, residual: f64, advice: f64 },
     #[error(
         "no convergence: after {iterations} steps the relative residual is {residual:.1e}, not {tolerance:e}; \
-         try a looser tolerance, or a ridge of {advice:.0e} or more"
+         {}; a ridge of {advice:.0e} or more makes the system easier", remedy(*residual)
     )]
     NoConvergence { iterations: usize, residual: f64, tolerance: f64, advice: f64 },
     #[error("the ridge must be a finite number from 0 up, not {ridge}")]
@@ -31,26 +29,30 @@ pub enum Error {
         "ADI needs the whole grid, and the model never observed some cells; use the solver pcg"
     )]
     AdiNeedsAllCells,
+    #[error("ADI does not suit a covariance with {what}; use the solver pcg")]
+    AdiUnsuited { what: &'static str },
+    #[error(
+        "a surface with gaps or a band is whitened by a dense system, and {observed} observed cells are too many for one; score it without whitening"
+    )]
+    TooLargeToWhiten { observed: usize },
 }
 
-/// An error unless the iteration converged. `variance` is the mean over the cells.
-pub(crate) fn converged(
-    outcome: Convergence,
-    ridge: f64,
-    tolerance: f64,
-    variance: f64,
-) -> Result<(), Error> {
-    // The guess of zero has residual 1, so no solve does worse than that.
-    let (residual, advice) = (outcome.residual.min(1.0), (1e-3 * variance).max(10.0 * ridge));
-    match outcome.stop {
-        Stop::Converged => Ok(()),
-        Stop::Cancelled => Err(spt_linalg::Error::Cancelled.into()),
-        Stop::Breakdown => Err(Error::NotDefinite { ridge, residual, advice }),
-        _ => Err(Error::NoConvergence {
-            iterations: outcome.iterations,
-            residual,
-            tolerance,
-            advice,
-        }),
+impl Error {
+    /// Whether the same work may succeed with a larger ridge.
+    #[doc(hidden)]
+    pub fn wants_larger_ridge(&self) -> bool {
+        matches!(self, Error::NotDefinite { .. } | Error::NoConvergence { .. })
+    }
+}
+
+/// What the same steps do reach, if that is worth having.
+fn remedy(residual: f64) -> String {
+    if residual < 0.01 {
+        format!(
+            "a tolerance of {:.0e} is within reach",
+            10_f64.powf((2.0 * residual).log10().ceil())
+        )
+    } else {
+        "allow more steps".into()
     }
 }

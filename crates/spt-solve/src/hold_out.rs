@@ -1,6 +1,7 @@
 //! Which observed cells to hide, so that predicting them is like the task at hand.
 
-use spt_linalg::Grid;
+use spt_linalg::{Grid, vector::uniform};
+use spt_model::{conditioning::Mask, tuning::GapShape};
 
 /// The cells that a trial prediction hides.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,15 +18,6 @@ pub enum Pattern {
     LikeGaps,
 }
 
-/// A fixed value in `[0, 1)` that looks random in both arguments (the SplitMix64 finaliser).
-pub(crate) fn uniform(round: usize, cell: usize) -> f64 {
-    let mut z =
-        ((round as u64) << 40).wrapping_add(cell as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    ((z ^ (z >> 31)) >> 11) as f64 / (1_u64 << 53) as f64
-}
-
 /// One surface's cells. Those that the model never observed are in neither list.
 pub(crate) struct Cells {
     grid: Grid,
@@ -34,16 +26,27 @@ pub(crate) struct Cells {
 }
 
 impl Cells {
-    pub fn new(grid: Grid, surface: &[f64], mean: &[f64]) -> Self {
-        let observed = surface.iter().zip(mean).map(|(x, mean)| !(x - mean).is_nan()).collect();
-        let gaps = (0..grid.cells())
-            .filter(|&cell| surface[cell].is_nan() && !mean[cell].is_nan())
-            .collect();
-        Self { grid, observed, gaps }
+    pub fn new(mask: &Mask, mean: &[f64]) -> Self {
+        let observed = mask.indicator().into_iter().map(|seen| seen == 1.0).collect();
+        let gaps = mask.gaps().iter().copied().filter(|&cell| !mean[cell].is_nan()).collect();
+        Self { grid: mask.grid(), observed, gaps }
     }
 
-    pub fn has_gaps(&self) -> bool {
-        !self.gaps.is_empty()
+    pub fn gap_count(&self) -> usize {
+        self.gaps.len()
+    }
+
+    /// What the gaps are most like.
+    pub fn shape(&self) -> GapShape {
+        if !self.is_clustered() {
+            return GapShape::Scattered;
+        }
+        // On a grid of one row, time runs along the row.
+        let stride = if self.grid.rows() == 1 { 1 } else { self.grid.columns() };
+        let first = self.seen().next().map_or(0, |cell| cell / stride);
+        let last = self.seen().next_back().map_or(0, |cell| cell / stride);
+        let outside = self.gaps.iter().filter(|&cell| !(first..=last).contains(&(cell / stride)));
+        if 2 * outside.count() > self.gaps.len() { GapShape::Forecast } else { GapShape::Block }
     }
 
     fn seen(&self) -> impl DoubleEndedIterator<Item = usize> {

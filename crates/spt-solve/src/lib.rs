@@ -24,22 +24,33 @@
 //! ```
 
 mod adi;
+mod balance;
 mod error;
 mod hold_out;
-mod low_rank;
+mod kept_pairs;
+mod masked;
 mod plan;
 mod preconditioner;
 mod predictor;
 mod ridge;
+mod score;
 mod solver;
+mod spread;
 mod system;
+mod trial_masks;
+mod working;
 
 pub use adi::{Schedule, Sweeps};
 pub use error::Error;
 pub use hold_out::Pattern;
 pub use predictor::{Predictor, Target};
 pub use ridge::{HeldOut, RidgeCurve};
+pub use score::{Score, Scorer};
 pub use solver::{Algorithm, Solution, SolveOptions, Solver};
+#[doc(hidden)]
+pub use spread::Simulation;
 pub use spt_linalg as linalg;
 pub use spt_model as model;
 pub use spt_toeplitz as toeplitz;
+#[doc(hidden)]
+pub use working::Working;

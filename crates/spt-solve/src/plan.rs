@@ -1,22 +1,28 @@
 //! What a solver knows of a covariance, whatever the ridge.
 
-use spt_linalg::{Eigen, ProductBasis, Side, Stein, dense, faer::Mat, vector};
-use spt_model::{Covariance, Term};
+use std::sync::{Arc, OnceLock};
+
+use spt_linalg::{Eigen, Grid, ProductBasis, Side, Stein, dense, faer::Mat, vector};
+use spt_model::{Covariance, CovarianceOperator, Term, conditioning::Spectral};
+use spt_toeplitz::{Convergence, Stop};
 
 use crate::error::Error;
 
 /// Eigenvalues this small, relative to the largest, cannot be told from zero.
 pub(crate) const ROUNDING: f64 = 1e-14;
+/// Beyond this ratio of variances, a residual that is small on the whole says too little of the
+/// smallest cells.
+const UNEVEN: f64 = 1e6;
 
 #[derive(Debug)]
-pub(crate) struct Plan<'a> {
-    pub covariance: &'a Covariance,
-    pub stein: Stein,
+pub(crate) struct Plan {
+    pub spectral: Arc<Spectral>,
     /// The mean over the cells.
     pub variance: f64,
     pub band: BandView,
     /// A lower bound on the eigenvalues of `B`, if one is cheap to prove.
     band_floor: Option<f64>,
+    operator: OnceLock<CovarianceOperator<'static>>,
 }
 
 #[derive(Debug)]
@@ -38,51 +44,98 @@ pub(crate) struct BandBasis {
     pub factor_vectors: [Mat<f64>; 2],
 }
 
-impl<'a> Plan<'a> {
-    pub fn new(covariance: &'a Covariance) -> Result<Self, Error> {
-        let variances = covariance.band_variances();
-        let is_diagonal = covariance.band().reach() <= 1;
-        let band_floor = || covariance.terms().map(floor).sum();
-        let basis = || (!is_diagonal).then(|| band_basis(covariance)).transpose();
-        let ((stein, basis), band_floor) =
-            rayon::join(|| rayon::join(|| Stein::new(covariance.separable()), basis), band_floor);
-        let (stein, basis) = (stein?, basis?);
-
-        let band = if is_diagonal && variances.iter().all(|value| *value == variances[0]) {
-            BandView::Constant(variances[0])
+impl Plan {
+    pub fn new(covariance: Covariance) -> Result<Self, Error> {
+        let band_floor = covariance.terms().map(floor).sum();
+        let variance = covariance.mean_variance();
+        let (spectral, basis) = if covariance.band().reach() > 1 {
+            let own = covariance.clone();
+            let (spectral, basis) = rayon::join(|| Spectral::new(own), || band_basis(&covariance));
+            (spectral?, Some(basis?))
         } else {
-            let factor_vectors = Side::BOTH.map(|side| {
-                let own = stein.eigen(side).vectors();
-                basis.as_ref().map_or_else(
-                    || own.to_owned(),
-                    |basis| dense::product(basis.vectors(side).transpose(), own),
-                )
-            });
-            let diagonal =
-                basis.as_ref().map_or(Ok(variances), |basis| band_diagonal(covariance, basis))?;
-            BandView::Varying(Box::new(BandBasis { basis, diagonal, factor_vectors }))
+            (Spectral::new(covariance)?, None)
         };
-        let variance = covariance.trace().abs() / covariance.grid().cells() as f64;
-        Ok(Self { covariance, stein, variance, band, band_floor })
+        let band = match spectral.white_noise() {
+            Some(noise) => BandView::Constant(noise),
+            None => BandView::Varying(Box::new(BandBasis::new(&spectral, basis)?)),
+        };
+        let spectral = Arc::new(spectral);
+        Ok(Self { spectral, variance, band, band_floor, operator: OnceLock::new() })
     }
 
-    /// Whether the two parts' own spectra prove `C + ridge I` positive definite.
+    pub fn covariance(&self) -> &Covariance {
+        self.spectral.covariance()
+    }
+
+    pub fn grid(&self) -> Grid {
+        self.covariance().grid()
+    }
+
+    pub fn stein(&self) -> &Stein {
+        self.spectral.stein()
+    }
+
+    /// `C`, with no ridge.
+    pub fn operator(&self) -> &CovarianceOperator<'static> {
+        self.operator.get_or_init(|| {
+            let operator = self.covariance().operator(0.0);
+            operator.expect("a covariance has checked that its band fits").into_owned()
+        })
+    }
+
+    /// Whether the parts' own spectra prove `C + ridge I` positive definite.
     pub fn is_definite(&self, ridge: f64) -> bool {
-        let values = self.stein.eigenvalues();
-        let (smallest, rounding) = (
-            values.iter().copied().fold(f64::INFINITY, f64::min),
-            ROUNDING * vector::max_abs(values),
-        );
-        let smallest = if smallest.abs() <= rounding { 0.0 } else { smallest };
-        let needed = if self.covariance.band().reach() > 1 { 0.0 } else { rounding };
-        self.band_floor.is_some_and(|floor| smallest + floor + ridge > needed)
+        let Some(floor) = self.band_floor else { return false };
+        let is_wide = self.covariance().band().reach() > 1;
+        self.stein().eigenvalues().iter().zip(self.stein().rounding()).all(|(&value, rounding)| {
+            let value = if value.abs() <= rounding { 0.0 } else { value };
+            value + floor + ridge > if is_wide { 0.0 } else { rounding }
+        })
+    }
+
+    /// The reciprocal of each cell's standard deviation, if those differ too much to ignore.
+    pub fn own_scales(&self, ridge: f64) -> Option<Vec<f64>> {
+        own_scales(self.covariance(), ridge)
+    }
+
+    /// The error for an iteration that did not converge.
+    pub fn failure(&self, outcome: Convergence, ridge: f64, tolerance: f64) -> Error {
+        // The guess of zero has residual 1, so no solve does worse than that.
+        let residual = outcome.residual.min(1.0);
+        let iterations = outcome.iterations;
+        match outcome.stop {
+            Stop::Cancelled => spt_linalg::Error::Cancelled.into(),
+            Stop::Breakdown => Error::NotDefinite { ridge, residual, advice: self.advice(ridge) },
+            _ => {
+                Error::NoConvergence { iterations, residual, tolerance, advice: self.advice(ridge) }
+            }
+        }
+    }
+
+    /// A ridge of one digit that is well above `ridge`, and lifts every negative eigenvalue.
+    fn advice(&self, ridge: f64) -> f64 {
+        let separable = self.stein().eigenvalues().iter().copied().fold(0.0, f64::min);
+        let others = self.band_floor.unwrap_or_else(|| self.covariance().terms().map(bound).sum());
+        let lack = -(separable + others).min(0.0);
+        let least = (1.01 * lack + 1e-3 * self.variance).max(10.0 * ridge).max(f64::MIN_POSITIVE);
+        let unit = 10_f64.powf(least.log10().floor());
+        (least / unit - 1e-9).ceil() * unit
     }
 }
 
-/// A lower bound on the eigenvalues of a term that the Stein solver does not see, if one is cheap.
+/// See [`Plan::own_scales`].
+pub(crate) fn own_scales(covariance: &Covariance, ridge: f64) -> Option<Vec<f64>> {
+    let variances: Vec<f64> = covariance.variances().iter().map(|own| own.abs() + ridge).collect();
+    let largest = vector::max_abs(&variances);
+    let scale = |variance: &f64| if *variance > 0.0 { *variance } else { largest }.sqrt().recip();
+    (vector::range(&variances) > UNEVEN).then(|| variances.iter().map(scale).collect())
+}
+
+/// A lower bound on the eigenvalues of a term that the Stein solver does not see, if one is cheap and
+/// close.
 fn floor(term: Term<'_>) -> Option<f64> {
     match term {
-        Term::Separable(_) => Some(0.0),
+        Term::Separable(_) | Term::LowRank(_) => Some(0.0),
         Term::Toeplitz(band) if band.is_white() => Some(band.symbol.variance()),
         // A stationary band that is not zero has no null vector on a finite grid.
         Term::Toeplitz(band) => {
@@ -92,24 +145,41 @@ fn floor(term: Term<'_>) -> Option<f64> {
     }
 }
 
+/// The same where it is costly or loose.
+fn bound(term: Term<'_>) -> f64 {
+    match term {
+        Term::Separable(_) | Term::LowRank(_) => 0.0,
+        Term::Toeplitz(band) => {
+            let sizes = band.symbol.lags().map(|(lag, value)| lag.multiplicity() * value.abs());
+            let variance = band.symbol.variance();
+            variance + variance.abs() - sizes.sum::<f64>()
+        }
+        Term::Cellwise(band) => band.smallest_eigenvalue(),
+    }
+}
+
+impl BandBasis {
+    fn new(spectral: &Spectral, basis: Option<ProductBasis>) -> Result<Self, Error> {
+        let covariance = spectral.covariance();
+        let own = Side::BOTH.map(|side| spectral.stein().eigen(side).vectors());
+        let Some(basis) = basis else {
+            let factor_vectors = own.map(|vectors| vectors.to_owned());
+            return Ok(Self { basis: None, diagonal: covariance.band_variances(), factor_vectors });
+        };
+        let [u, v] = Side::BOTH.map(|side| basis.vectors(side));
+        let diagonal = dense::row_major(covariance.band_diagonal_in(u, v)?.as_ref());
+        let factor_vectors =
+            [dense::product(u.transpose(), own[0]), dense::product(v.transpose(), own[1])];
+        Ok(Self { basis: Some(basis), diagonal, factor_vectors })
+    }
+}
+
 fn band_basis(covariance: &Covariance) -> Result<ProductBasis, Error> {
     let eigen = |side: Side| -> Result<Eigen, Error> {
         let other = covariance.grid().size(side.other());
-        Ok(Eigen::new(
-            covariance.band_traced(side, Mat::identity(other, other).as_ref())?.as_ref(),
-        )?)
+        let traced = covariance.band_traced(side, Mat::identity(other, other).as_ref())?;
+        Ok(Eigen::new(traced.as_ref())?)
     };
     let (rows, columns) = rayon::join(|| eigen(Side::Rows), || eigen(Side::Columns));
     Ok(ProductBasis::new(&[rows?, columns?])?)
-}
-
-pub(crate) fn band_diagonal(
-    covariance: &Covariance,
-    basis: &ProductBasis,
-) -> Result<Vec<f64>, Error> {
-    Ok(dense::row_major(
-        covariance
-            .band_diagonal_in(basis.vectors(Side::Rows), basis.vectors(Side::Columns))?
-            .as_ref(),
-    ))
 }

@@ -1,8 +1,9 @@
-//! Approximate inverses of `A1 (x) A2 + B + ridge I`.
+//! Approximate inverses of `C + ridge I`.
 //!
-//! Each is the operator's exact diagonal in a product basis. In the basis of the separable part
-//! nothing more is needed where the band is small. In the basis of the band, the eigenpairs of the
-//! separable part that stand out above the band are kept whole.
+//! Each starts from the exact diagonal of the separable part and the band in a product basis. In the
+//! basis of the separable part nothing more is needed where the band is small. In the basis of the band,
+//! the eigenpairs of the separable part that stand out above the band are kept whole. A low-rank term is
+//! added to either by Woodbury's identity.
 
 use spt_linalg::{
     Grid, ProductBasis, Side, dense,
@@ -11,25 +12,46 @@ use spt_linalg::{
 };
 
 use crate::{
-    error::Error,
-    low_rank::{self, LowRank, Pair},
-    plan::{BandBasis, BandView, Plan, ROUNDING, band_diagonal},
+    kept_pairs::{self, KeptPairs, Pair},
+    plan::{BandBasis, BandView, Plan, ROUNDING},
 };
 
 /// A pair that is this small beside the band does no harm on the diagonal.
 const NEGLIGIBLE: f64 = 0.05;
+/// The size of the dense system of last resort: 200 MB, and about a second.
+const LARGEST_DENSE: usize = 5000;
 
 #[derive(Debug)]
 pub(crate) struct Preconditioner {
-    in_band_basis: bool,
-    gains: Vec<f64>,
-    low_rank: Option<LowRank>,
+    form: Form,
+    /// The columns of the `G` in `M^-1 - G G'`, which accounts for a low-rank term.
+    correction: Vec<f64>,
+}
+
+#[derive(Debug)]
+enum Form {
+    /// The inverse of the diagonal.
+    SeparableBasis {
+        gains: Vec<f64>,
+    },
+    BandBasis {
+        gains: Vec<f64>,
+        pairs: Option<KeptPairs>,
+    },
+    /// The Cholesky factor of the whole.
+    Dense(Mat<f64>),
 }
 
 pub(crate) struct Scratch {
     work: Vec<f64>,
-    low_rank: Option<low_rank::Scratch>,
+    pairs: kept_pairs::Scratch,
     par: Par,
+}
+
+impl Scratch {
+    pub fn new(cells: usize, par: Par) -> Self {
+        Self { work: vec![0.0; cells], pairs: kept_pairs::Scratch::default(), par }
+    }
 }
 
 /// The most pairs kept whole. Their small system then costs about as much as one change of basis.
@@ -37,11 +59,14 @@ fn largest_rank(grid: Grid) -> usize {
     ((5.0 * (grid.cells() as f64).sqrt()) as usize).clamp(400, 1600)
 }
 
-/// Positive even where the diagonal is not, as conjugate gradients need.
-fn inverted(mut diagonal: Vec<f64>, scale: f64) -> Vec<f64> {
-    let floor = (ROUNDING * scale.max(vector::max_abs(&diagonal))).max(f64::MIN_POSITIVE);
-    diagonal.iter_mut().for_each(|value| *value = 1.0 / value.abs().max(floor));
-    diagonal
+/// Positive even where the value is not, as conjugate gradients need.
+fn gain(value: f64, floor: f64) -> f64 {
+    1.0 / value.abs().max(floor).max(f64::MIN_POSITIVE)
+}
+
+fn gains(diagonal: &[f64], scale: f64) -> Vec<f64> {
+    let floor = ROUNDING * scale.max(vector::max_abs(diagonal));
+    diagonal.iter().map(|&value| gain(value, floor)).collect()
 }
 
 /// `u t v'`, row by row.
@@ -51,94 +76,118 @@ fn sandwich(u: MatRef<'_, f64>, t: MatRef<'_, f64>, v: MatRef<'_, f64>) -> Vec<f
 
 impl Preconditioner {
     /// Exact if the band is a multiple of the identity.
-    pub fn in_separable_basis(plan: &Plan<'_>, ridge: f64) -> Result<Self, Error> {
-        let mut diagonal = match plan.band {
-            BandView::Constant(variance) => vec![variance; plan.covariance.grid().cells()],
-            BandView::Varying(_) => band_diagonal(plan.covariance, plan.stein.basis())?,
-        };
-        diagonal
-            .iter_mut()
-            .zip(plan.stein.eigenvalues())
-            .for_each(|(sum, value)| *sum += value + ridge);
-        Ok(Self { in_band_basis: false, gains: inverted(diagonal, 0.0), low_rank: None })
+    pub fn in_separable_basis(plan: &Plan, ridge: f64) -> Self {
+        let values = plan.spectral.diagonal().iter().zip(plan.stein().rounding());
+        let gains = values.map(|(value, floor)| gain(value + ridge, floor)).collect();
+        Self::with_low_rank(plan, Form::SeparableBasis { gains })
     }
 
     /// Also gives how far the largest pair that was left on the diagonal stands above the band.
-    pub fn in_band_basis(plan: &Plan<'_>, band: &BandBasis, ridge: f64) -> (Self, f64) {
-        let (grid, values) = (plan.covariance.grid(), plan.stein.eigenvalues());
+    pub fn in_band_basis(plan: &Plan, band: &BandBasis, ridge: f64) -> (Self, f64) {
+        Self::keeping(largest_rank(plan.grid()), plan, band, ridge)
+    }
+
+    /// One that is too costly to make unless the usual ones have failed.
+    pub fn stronger(plan: &Plan, ridge: f64) -> Option<Self> {
+        let BandView::Varying(band) = &plan.band else { return None };
+        if plan.grid().cells() > LARGEST_DENSE {
+            let (wider, left_out) = Self::keeping(LARGEST_DENSE, plan, band, ridge);
+            // With far more pairs standing out, the band is the small part, and its basis the wrong one.
+            return (left_out < 1e3).then_some(wider);
+        }
+        let cells: Vec<usize> = (0..plan.grid().cells()).collect();
+        let root = plan.covariance().root_among(&cells, ridge)?;
+        Some(Self { form: Form::Dense(root), correction: Vec::new() })
+    }
+
+    fn keeping(most: usize, plan: &Plan, band: &BandBasis, ridge: f64) -> (Self, f64) {
+        let grid = plan.grid();
+        let values = plan.stein().eigenvalues();
         // Woodbury cancels, so its diagonal may not be tiny beside the largest eigenvalue.
         let scale = 1e4 * vector::max_abs(values);
         let shifted: Vec<f64> = band.diagonal.iter().map(|value| value + ridge).collect();
-        let [e2, f2] = band
-            .factor_vectors
-            .each_ref()
-            .map(|v| Mat::from_fn(v.nrows(), v.ncols(), |i, a| v[(i, a)].powi(2)));
+        let squared = |v: &Mat<f64>| Mat::from_fn(v.nrows(), v.ncols(), |i, a| v[(i, a)].powi(2));
+        let [e2, f2] = band.factor_vectors.each_ref().map(squared);
 
-        let mut heights = sandwich(
-            e2.transpose(),
-            grid.matrix(&inverted(shifted.clone(), scale)),
-            f2.transpose(),
-        );
+        let mut heights =
+            sandwich(e2.transpose(), grid.matrix(&gains(&shifted, scale)), f2.transpose());
         vector::multiply(&mut heights, values);
-        let positive = plan.stein.eigen(Side::Rows).values().partition_point(|value| *value > 0.0)
-            * grid.columns();
-        let mut chosen: Vec<usize> = (0..positive).filter(|&k| heights[k] > NEGLIGIBLE).collect();
+        let positive_rows = plan.stein().eigen(Side::Rows).values().partition_point(|p| *p > 0.0);
+        let mut chosen: Vec<usize> =
+            (0..positive_rows * grid.columns()).filter(|&k| heights[k] > NEGLIGIBLE).collect();
         let mut left_out = 0.0;
-        if chosen.len() > largest_rank(grid) {
-            left_out = heights[*chosen
-                .select_nth_unstable_by(largest_rank(grid), |&a, &b| {
-                    heights[b].total_cmp(&heights[a])
-                })
-                .1];
-            chosen.truncate(largest_rank(grid));
+        if chosen.len() > most {
+            chosen.select_nth_unstable_by(most, |&a, &b| heights[b].total_cmp(&heights[a]));
+            left_out = heights[chosen[most]];
+            chosen.truncate(most);
         }
 
         let mut tail = values.to_vec();
         chosen.iter().for_each(|&k| tail[k] = 0.0);
         let mut diagonal = sandwich(e2.as_ref(), grid.matrix(&tail), f2.as_ref());
         vector::add_scaled(&mut diagonal, 1.0, &shifted);
-        let gains = inverted(diagonal, scale);
-        let pair = |&k: &usize| Pair {
-            row: k / grid.columns(),
-            column: k % grid.columns(),
-            value: values[k],
-        };
-        let low_rank =
-            LowRank::new(grid, &band.factor_vectors, chosen.iter().map(pair).collect(), &gains);
-        if low_rank.is_none() && !chosen.is_empty() {
+        let gains = gains(&diagonal, scale);
+        let width = grid.columns();
+        let pair = |&k: &usize| Pair { row: k / width, column: k % width, value: values[k] };
+        let pairs =
+            KeptPairs::new(grid, &band.factor_vectors, chosen.iter().map(pair).collect(), &gains);
+        if pairs.is_none() && !chosen.is_empty() {
             left_out = f64::INFINITY;
         }
-        (Self { in_band_basis: true, gains, low_rank }, left_out)
+        (Self::with_low_rank(plan, Form::BandBasis { gains, pairs }), left_out)
     }
 
-    pub fn scratch(&self, par: Par) -> Scratch {
-        Scratch {
-            work: vec![0.0; self.gains.len()],
-            low_rank: self.low_rank.as_ref().map(LowRank::scratch),
-            par,
+    fn with_low_rank(plan: &Plan, form: Form) -> Self {
+        let plain = Self { form, correction: Vec::new() };
+        let cells = plan.grid().cells();
+        let loadings = plan.spectral.loadings();
+        let mut correction = vec![0.0; loadings.len()];
+        let mut scratch = Scratch::new(cells, Par::Seq);
+        for (slice, image) in loadings.chunks(cells).zip(correction.chunks_mut(cells)) {
+            plain.apply_into(plan, slice, image, &mut scratch);
+        }
+        match dense::woodbury(dense::columns(loadings, cells), &mut correction) {
+            Some(_) => Self { correction, ..plain },
+            None => plain,
         }
     }
 
-    pub fn apply_into(&self, plan: &Plan<'_>, r: &[f64], z: &mut [f64], scratch: &mut Scratch) {
-        let Scratch { work, low_rank, par } = scratch;
-        let basis: Option<&ProductBasis> = match &plan.band {
-            BandView::Varying(band) if self.in_band_basis => band.basis.as_ref(),
-            _ => Some(plan.stein.basis()),
-        };
-        match basis {
-            Some(basis) => basis.analyse(r, z, work, *par),
-            None => z.copy_from_slice(r),
+    pub fn apply_into(&self, plan: &Plan, r: &[f64], z: &mut [f64], scratch: &mut Scratch) {
+        let Scratch { work, pairs: pair_scratch, par } = scratch;
+        match &self.form {
+            Form::SeparableBasis { gains } => {
+                plan.stein().basis().analyse(r, z, work, *par);
+                vector::multiply(z, gains);
+                plan.stein().basis().synthesise(z, work, *par);
+            }
+            Form::BandBasis { gains, pairs } => {
+                let basis = band_basis(plan);
+                match basis {
+                    Some(basis) => basis.analyse(r, z, work, *par),
+                    None => z.copy_from_slice(r),
+                }
+                vector::multiply(z, gains);
+                if let Some(pairs) = pairs {
+                    pairs.correction(z, work, pair_scratch, *par);
+                    let corrections = work.iter().zip(gains);
+                    z.iter_mut().zip(corrections).for_each(|(z, (part, gain))| *z -= gain * part);
+                }
+                basis.inspect(|basis| basis.synthesise(z, work, *par));
+            }
+            Form::Dense(root) => {
+                z.copy_from_slice(r);
+                dense::solve_cholesky(root, z);
+            }
         }
-        vector::multiply(z, &self.gains);
-        if let Some((pairs, scratch)) = self.low_rank.as_ref().zip(low_rank.as_mut()) {
-            pairs.correction(z, work, scratch, *par);
-            z.iter_mut()
-                .zip(work.iter())
-                .zip(&self.gains)
-                .for_each(|((z, correction), gain)| *z -= gain * correction);
+        for column in self.correction.chunks(r.len()) {
+            vector::add_scaled(z, -vector::dot(column, r), column);
         }
-        if let Some(basis) = basis {
-            basis.synthesise(z, work, *par);
-        }
+    }
+}
+
+fn band_basis(plan: &Plan) -> Option<&ProductBasis> {
+    match &plan.band {
+        BandView::Constant(_) => None,
+        BandView::Varying(band) => band.basis.as_ref(),
     }
 }

@@ -1,14 +1,19 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use spt_linalg::{Monitor, Operator, Stage, Surfaces, SurfacesRef, faer::Par, vector};
-use spt_model::{CovarianceOperator, CovarianceScratch, Model};
+use spt_linalg::{Monitor, Stage, Surfaces, SurfacesRef, vector};
+use spt_model::{
+    Model, Part,
+    conditioning::{Mask, MaskPlan},
+    tuning::roughness,
+};
 use spt_toeplitz::Limits;
 
 use crate::{
     error::Error,
-    plan::Plan,
-    system::{Prepared, Problem, Workspace},
+    masked::Masked,
+    spread::{Simulation, Spread},
+    working::Working,
 };
 
 /// What is predicted.
@@ -18,69 +23,55 @@ pub enum Target {
     /// The missing cells. Observed cells come back unchanged.
     #[default]
     Missing,
-    /// The mean plus the separable component, at every cell: the surface without its noise.
+    /// The mean plus the separable and any low-rank component, at every cell: the surface without its
+    /// noise.
     Separable,
 }
 
 /// Best linear prediction from the observed cells `o` of a surface:
 /// `mean + C[., o] (C[o, o] + ridge I)^-1 (x - mean)[o]`.
 ///
-/// Each surface is one solve by conjugate gradients under its own mask, so any pattern works. Cells
-/// that the model never observed are neither used nor predicted.
+/// Any pattern works, and surfaces with the same gaps share the work. With a white band or none, `m`
+/// gaps cost `O(m^3 + m^2 K)` once and `O(K^3)` a surface; other bands take a dense system on small grids,
+/// and conjugate gradients on large ones. Cells that the model never observed are neither used nor
+/// predicted. For a standardised or weighted model, each cell's ridge is in proportion to the square of its
+/// unit, and `ridge` is their mean.
 #[derive(Debug)]
 #[must_use]
 pub struct Predictor<'a> {
-    model: &'a Model,
-    pub(crate) prepared: Prepared<'a>,
-    /// The covariance less its noise.
-    signal: CovarianceOperator<'a>,
-    target: Target,
-    pub(crate) limits: Limits,
+    working: Arc<Working<'a>>,
+    masked: Masked,
+    part: Part,
+    limits: Limits,
     monitor: Monitor,
 }
 
-/// One thread's vectors.
-pub(crate) struct Scratch {
-    /// 1 where a cell is observed, else 0.
-    pub observed: Vec<f64>,
-    /// The centred observations, and 0 elsewhere.
-    pub known: Vec<f64>,
-    /// The solution: each observed cell's weight.
-    pub weights: Vec<f64>,
-    pub image: Vec<f64>,
-    signal: CovarianceScratch,
-    pub system: Workspace,
-}
-
-impl Scratch {
-    /// Takes the cells of `surface` that are not NaN, less the `mean`.
-    pub fn observe(&mut self, surface: &[f64], mean: &[f64]) {
-        for (((observed, known), x), mean) in
-            self.observed.iter_mut().zip(&mut self.known).zip(surface).zip(mean)
-        {
-            (*observed, *known) = if (x - mean).is_nan() { (0.0, 0.0) } else { (1.0, x - mean) };
-        }
-        self.weights.fill(0.0);
-    }
+/// The results for the surfaces of one mask, in the data's units and less the mean.
+struct Group {
+    members: Vec<usize>,
+    wanted: Vec<usize>,
+    predicted: Vec<f64>,
+    /// Each cell's under the model, with each surface's factor.
+    deviations: Option<(Vec<f64>, Vec<f64>)>,
 }
 
 impl<'a> Predictor<'a> {
     /// Prepares in `O(K^3)`. [`HeldOut`](crate::HeldOut) finds a good `ridge`.
     pub fn new(model: &'a Model, ridge: f64, monitor: &Monitor) -> Result<Self, Error> {
-        Self::planned(model, Arc::new(Plan::new(model.covariance())?), ridge, monitor)
+        Self::sharing(Working::new(model)?, ridge, monitor)
     }
 
-    pub(crate) fn planned(
-        model: &'a Model,
-        plan: Arc<Plan<'a>>,
+    /// The same, from work that is already done.
+    #[doc(hidden)]
+    pub fn sharing(
+        working: Arc<Working<'a>>,
         ridge: f64,
         monitor: &Monitor,
     ) -> Result<Self, Error> {
         Ok(Self {
-            model,
-            prepared: Prepared::new(plan, ridge, &monitor.stage("preparing", 1))?,
-            signal: model.covariance().signal_operator()?,
-            target: Target::default(),
+            masked: Masked::new(working.plan.clone(), ridge, &monitor.stage("preparing", 1))?,
+            working,
+            part: Part::Whole,
             limits: Limits::new(1e-8, 10_000),
             monitor: monitor.clone(),
         })
@@ -88,10 +79,14 @@ impl<'a> Predictor<'a> {
 
     /// What to predict.
     pub fn target(self, target: Target) -> Self {
-        Self { target, ..self }
+        let part = match target {
+            Target::Missing => Part::Whole,
+            Target::Separable => Part::Signal,
+        };
+        Self { part, ..self }
     }
 
-    /// The relative residual that each solve must reach; `1e-8` by default.
+    /// The relative residual that each iterative solve must reach; `1e-8` by default.
     pub fn tolerance(self, tolerance: f64) -> Result<Self, Error> {
         if !(tolerance > 0.0 && tolerance < 1.0) {
             return Err(Error::BadTolerance { tolerance });
@@ -101,102 +96,163 @@ impl<'a> Predictor<'a> {
 
     /// The prediction for each surface, in which NaN marks a missing cell.
     pub fn predict(&self, surfaces: SurfacesRef<'_>) -> Result<Surfaces, Error> {
-        let (grid, mean) = (self.model.grid(), self.model.mean());
-        grid.ensure_same(surfaces.grid())?;
-        surfaces.refuse(0, f64::is_infinite)?;
-        let mut predictions = surfaces.to_owned();
         let stage = self.monitor.stage("predicting", surfaces.count());
-        let par = self.prepared.operator.parallelism(surfaces.count());
-        predictions.values_mut().par_chunks_mut(grid.cells()).try_for_each_init(
-            || self.scratch(par),
-            |scratch, surface| {
-                let wanted = |x: f64| self.target == Target::Separable || x.is_nan();
-                if surface.iter().zip(mean).any(|(&x, mean)| wanted(x) && !mean.is_nan()) {
-                    scratch.observe(surface, mean);
-                    self.weigh(scratch, &stage)?;
-                    self.spread(scratch);
-                    let cells = surface.iter_mut().zip(mean).zip(&scratch.image);
-                    cells
-                        .filter(|((x, _), _)| wanted(**x))
-                        .for_each(|((x, mean), image)| *x = mean + image);
+        Ok(self.predict_with(surfaces, None, &stage)?.0)
+    }
+
+    /// The predictions and, with a `simulation`, their standard deviations. In those the ridge counts as
+    /// noise, and each surface has its own scale.
+    #[doc(hidden)]
+    pub fn predict_with(
+        &self,
+        surfaces: SurfacesRef<'_>,
+        simulation: Option<Simulation>,
+        stage: &Stage<'_>,
+    ) -> Result<(Surfaces, Option<Surfaces>), Error> {
+        self.working.check(surfaces)?;
+        let groups = self.working.groups(surfaces).into_par_iter().with_max_len(1);
+        let groups = groups.map(|(mask, members)| {
+            let count = members.len();
+            let group = self.group(surfaces, mask, members, simulation, stage)?;
+            stage.advance(count)?;
+            Ok(group)
+        });
+        let groups = groups.collect::<Result<Vec<Group>, Error>>()?;
+        let deviations = simulation.map(|_| self.deviations(surfaces, &groups)).transpose()?;
+        Ok((self.predictions(surfaces, &groups), deviations))
+    }
+
+    /// The cells to predict for a surface with this mask.
+    fn wanted(&self, mask: &Mask) -> Vec<usize> {
+        let mean = self.working.model.mean();
+        let mut cells = match self.part {
+            Part::Whole => mask.gaps().to_vec(),
+            Part::Signal => (0..mean.len()).collect(),
+        };
+        cells.retain(|&cell| !mean[cell].is_nan());
+        cells
+    }
+
+    fn spread<'s>(&'s self, plan: &'s MaskPlan, stage: &'s Stage<'s>) -> Spread<'s> {
+        Spread { masked: &self.masked, plan, part: self.part, limits: self.limits, stage }
+    }
+
+    fn group(
+        &self,
+        surfaces: SurfacesRef<'_>,
+        mask: Mask,
+        members: Vec<usize>,
+        simulation: Option<Simulation>,
+        stage: &Stage<'_>,
+    ) -> Result<Group, Error> {
+        let wanted = self.wanted(&mask);
+        if wanted.is_empty() {
+            return Ok(Group { members, wanted, predicted: Vec::new(), deviations: None });
+        }
+        let mut predicted = self.working.centred(surfaces, &members);
+        mask.clear(&mut predicted);
+        let plan = MaskPlan::new(self.working.spectral(), mask)?;
+        let (weights, variances) = match simulation {
+            None => (self.masked.condition(&plan, &mut predicted, self.limits, stage)?, None),
+            Some(simulation) => {
+                let found =
+                    self.spread(&plan, stage).condition(&mut predicted, &wanted, simulation)?;
+                (found.0, Some(found.1))
+            }
+        };
+        if self.part == Part::Signal {
+            self.masked.remove_noise(&mut predicted, &weights)?;
+        }
+        self.working.to_data_units(&mut predicted);
+        let deviations = variances.map(|variances| {
+            let mut of_cells: Vec<f64> = variances.into_iter().map(f64::sqrt).collect();
+            self.working.to_data_units(&mut of_cells);
+            let factor = |&form: &f64| roughness(form, plan.mask().observed_count()).sqrt();
+            (of_cells, weights.forms.iter().map(factor).collect())
+        });
+        Ok(Group { members, wanted, predicted, deviations })
+    }
+
+    fn predictions(&self, surfaces: SurfacesRef<'_>, groups: &[Group]) -> Surfaces {
+        let mean = self.working.model.mean();
+        let mut all = surfaces.to_owned();
+        for group in groups {
+            for (&n, predicted) in group.members.iter().zip(group.predicted.chunks(mean.len())) {
+                let out = &mut all.values_mut()[n * mean.len()..];
+                group.wanted.iter().for_each(|&cell| out[cell] = mean[cell] + predicted[cell]);
+            }
+        }
+        if self.part == Part::Signal {
+            let cells = all.values_mut().iter_mut().zip(mean.iter().cycle());
+            cells.filter(|(_, mean)| mean.is_nan()).for_each(|(cell, _)| *cell = f64::NAN);
+        }
+        all
+    }
+
+    fn deviations(&self, surfaces: SurfacesRef<'_>, groups: &[Group]) -> Result<Surfaces, Error> {
+        let mean = self.working.model.mean();
+        let mut all = Surfaces::zeros(surfaces.grid(), surfaces.count())?;
+        for group in groups {
+            let Some((of_cells, factors)) = &group.deviations else { continue };
+            for (&n, factor) in group.members.iter().zip(factors) {
+                let out = &mut all.values_mut()[n * mean.len()..];
+                group.wanted.iter().for_each(|&cell| out[cell] = factor * of_cells[cell]);
+            }
+        }
+        for &cell in Mask::of(surfaces.grid(), mean).gaps() {
+            for (out, given) in all.values_mut().chunks_mut(mean.len()).zip(surfaces.iter()) {
+                if self.part == Part::Signal || given[cell].is_nan() {
+                    out[cell] = f64::NAN;
                 }
-                Ok::<_, Error>(stage.advance(1)?)
-            },
-        )?;
-        Ok(predictions)
+            }
+        }
+        Ok(all)
+    }
+
+    /// `count` draws of the target less its prediction, given one `surface`. They spread as the standard
+    /// deviations of [`Predictor::predict_with`] say.
+    #[doc(hidden)]
+    pub fn errors(
+        &self,
+        surface: SurfacesRef<'_>,
+        count: usize,
+        seed: u64,
+    ) -> Result<Surfaces, Error> {
+        self.working.check(surface)?;
+        let stage = self.monitor.stage("drawing", 0);
+        let plan = MaskPlan::new(self.working.spectral(), self.working.mask(surface.surface(0)))?;
+        let mut centred = self.working.centred(surface, &[0]);
+        plan.mask().clear(&mut centred);
+        let form = self.masked.condition(&plan, &mut centred, self.limits, &stage)?.forms[0];
+        let mut errors = self.spread(&plan, &stage).errors(seed, 0..count)?;
+        vector::scale(&mut errors, roughness(form, plan.mask().observed_count()).sqrt());
+        self.working.to_data_units(&mut errors);
+        Ok(Surfaces::new(surface.grid(), errors)?)
     }
 
     /// The exact standard deviation of the prediction's error at each of `cells`, for a surface with the
     /// gaps of `pattern` that follows the model. The ridge counts as part of the predictor, not of the
     /// model. Costs one solve for each cell.
     pub fn sd(&self, pattern: &[f64], cells: &[usize]) -> Result<Vec<f64>, Error> {
-        let (mean, expected) = (self.model.mean(), self.model.grid().cells());
-        if let Some(found) = cells
-            .iter()
-            .map(|cell| cell + 1)
-            .find(|&end| end > expected)
-            .or(Some(pattern.len()).filter(|&n| n != expected))
-        {
-            return Err(spt_linalg::Error::WrongLength {
-                what: "the pattern, or the grid of the cells,",
-                expected,
-                found,
-            }
-            .into());
+        let expected = self.working.grid().cells();
+        let beyond = cells.iter().map(|cell| cell + 1).find(|&end| end > expected);
+        if let Some(found) = beyond.or(Some(pattern.len()).filter(|&length| length != expected)) {
+            let what = "the pattern, or the grid of the cells,";
+            return Err(spt_linalg::Error::WrongLength { what, expected, found }.into());
         }
-        let ridge = self.prepared.ridge;
         let stage = self.monitor.stage("standard deviations", cells.len());
-        let one = |scratch: &mut Scratch, &cell: &usize| {
-            if self.target == Target::Missing && !pattern[cell].is_nan() {
-                return Ok(0.0);
-            }
-            scratch.observe(pattern, mean);
-            scratch.weights[cell] = 1.0;
-            self.spread(scratch);
-            if self.target == Target::Missing {
-                scratch.image[cell] -= ridge;
-            }
-            let prior = scratch.image[cell];
-            scratch.weights[cell] = 0.0;
-            scratch.known.copy_from_slice(&scratch.image);
-            vector::multiply(&mut scratch.known, &scratch.observed);
-            self.weigh(scratch, &stage)?;
-            stage.advance(1)?;
-            let explained = vector::dot(&scratch.weights, &scratch.known)
-                + ridge * vector::norm(&scratch.weights).powi(2);
-            Ok((prior - explained).max(0.0).sqrt())
-        };
-        cells.par_iter().map_init(|| self.scratch(Par::Seq), one).collect()
-    }
-
-    pub(crate) fn scratch(&self, par: Par) -> Scratch {
-        let zeros = || vec![0.0; self.model.grid().cells()];
-        Scratch {
-            observed: zeros(),
-            known: zeros(),
-            weights: zeros(),
-            image: zeros(),
-            signal: self.signal.scratch(par),
-            system: self.prepared.workspace(par),
+        let plan = MaskPlan::new(self.working.spectral(), self.working.mask(pattern))?;
+        let is_predicted = |&cell: &usize| self.part == Part::Signal || pattern[cell].is_nan();
+        let predicted: Vec<usize> = cells.iter().copied().filter(is_predicted).collect();
+        let mut deviations = vec![0.0; expected];
+        for (&cell, solve) in
+            predicted.iter().zip(self.spread(&plan, &stage).solve_for(&predicted)?)
+        {
+            let variance = solve.unexplained - self.masked.ridge() * solve.weight_square;
+            deviations[cell] = variance.max(0.0).sqrt();
         }
-    }
-
-    /// Improves the weights of the known cells.
-    pub(crate) fn weigh(&self, scratch: &mut Scratch, stage: &Stage<'_>) -> Result<(), Error> {
-        let observed = scratch.observed.contains(&0.0).then_some(&scratch.observed[..]);
-        let problem = Problem { y: &scratch.known, observed, limits: self.limits, stage };
-        let outcome = self.prepared.solve(problem, &mut scratch.weights, &mut scratch.system);
-        self.prepared.converged(outcome, self.limits)
-    }
-
-    /// The image of the weights under the target's covariance with the observations.
-    pub(crate) fn spread(&self, scratch: &mut Scratch) {
-        let Scratch { weights, image, signal, system, .. } = scratch;
-        match self.target {
-            Target::Missing => {
-                self.prepared.operator.apply_into(weights, image, &mut system.operator)
-            }
-            Target::Separable => self.signal.apply_into(weights, image, signal),
-        }
+        self.working.to_data_units(&mut deviations);
+        stage.advance(cells.len())?;
+        Ok(cells.iter().map(|&cell| deviations[cell]).collect())
     }
 }

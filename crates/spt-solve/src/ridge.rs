@@ -3,38 +3,31 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use spt_linalg::{Monitor, SurfacesRef, faer::Par};
-use spt_model::Model;
+use spt_linalg::{Monitor, Stage, SurfacesRef};
+use spt_model::{
+    Model, Part,
+    tuning::{Calibration, Ladder, Trial},
+};
 use spt_toeplitz::Limits;
 
 use crate::{
     error::Error,
-    hold_out::{Cells, Pattern},
-    plan::Plan,
-    predictor::{Predictor, Scratch},
+    hold_out::Pattern,
+    masked::Masked,
+    spread::{Simulation, Spread},
+    trial_masks::{in_pattern, like_gaps},
+    working::Working,
 };
 
-/// The ridges tried are `10^(k/2)` times the mean variance, from this `k` down to the next.
-const HIGHEST_STEP: i32 = 6;
-const LOWEST_STEP: i32 = -14;
-/// Surfaces are tried again with other scattered cells, up to so many rounds, until the trials
-/// cover this many cells.
-const MOST_ROUNDS: usize = 10;
-const ENOUGH_CELLS: usize = 150_000;
 /// A trial is only compared, so it needs few digits.
 const TRIAL_TOLERANCE: f64 = 1e-5;
+const TRIAL_STEPS: usize = 1000;
 
 /// Trial predictions: surfaces with some observed cells hidden.
 #[derive(Debug)]
 pub struct HeldOut<'a> {
-    model: &'a Model,
-    trials: Vec<Trial<'a>>,
-}
-
-#[derive(Debug)]
-struct Trial<'a> {
-    surface: &'a [f64],
-    hidden: Vec<usize>,
+    working: Arc<Working<'a>>,
+    trials: Vec<Trial>,
 }
 
 /// The held-out error against the ridge.
@@ -47,111 +40,127 @@ pub struct RidgeCurve {
     squares: Vec<f64>,
 }
 
-fn relative_ridge(step: usize) -> f64 {
-    10_f64.powf(f64::from(HIGHEST_STEP - step as i32) / 2.0)
-}
-
 impl<'a> HeldOut<'a> {
     /// Hides cells in at most `most` of the `surfaces`, evenly spread. For [`Pattern::LikeGaps`],
-    /// complete surfaces take part only if all are complete.
+    /// complete surfaces take part only if all are complete, and large grids take fewer masks.
     pub fn new(
         model: &'a Model,
         surfaces: SurfacesRef<'a>,
         pattern: Pattern,
         most: usize,
     ) -> Result<Self, Error> {
-        let grid = model.grid();
-        grid.ensure_same(surfaces.grid())?;
-        surfaces.refuse(0, f64::is_infinite)?;
-        let cells = |surface| Cells::new(grid, surface, model.mean());
-        let mut eligible: Vec<&[f64]> = surfaces
-            .iter()
-            .filter(|surface| pattern == Pattern::LikeGaps && cells(surface).has_gaps())
-            .collect();
-        if eligible.is_empty() {
-            eligible = surfaces.iter().collect();
-        }
-        let count = eligible.len().min(most);
-        let rounds = if pattern == Pattern::LikeGaps {
-            (ENOUGH_CELLS / (count.max(1) * grid.cells())).clamp(1, MOST_ROUNDS)
-        } else {
-            1
+        Self::sharing(Working::new(model)?, surfaces, pattern, most)
+    }
+
+    /// The same, from work that is already done.
+    #[doc(hidden)]
+    pub fn sharing(
+        working: Arc<Working<'a>>,
+        surfaces: SurfacesRef<'_>,
+        pattern: Pattern,
+        most: usize,
+    ) -> Result<Self, Error> {
+        working.check(surfaces)?;
+        let hidden = match pattern {
+            Pattern::LikeGaps => like_gaps(&working, surfaces, most),
+            Pattern::Trailing | Pattern::Scattered => in_pattern(&working, surfaces, pattern, most),
         };
-        let trials = (0..count).into_par_iter().flat_map_iter(|k| {
-            let surface = eligible[k * eligible.len() / count];
-            let cells = cells(surface);
-            let mut hidden: Vec<Vec<usize>> =
-                (0..rounds).map(|round| cells.hidden(pattern, k * rounds + round)).collect();
-            hidden.dedup();
-            hidden
-                .into_iter()
-                .filter(|hidden| !hidden.is_empty())
-                .map(move |hidden| Trial { surface, hidden })
+        let trials = hidden.into_par_iter().map(|(mask, members)| {
+            Trial::new(working.spectral(), mask, working.centred(surfaces, &members), |_| true)
         });
-        Ok(Self { model, trials: trials.collect() })
+        Ok(Self { trials: trials.collect::<Result<_, _>>()?, working })
+    }
+
+    fn baseline(&self) -> f64 {
+        self.trials.iter().map(Trial::baseline).sum()
+    }
+
+    fn ensure_variance(&self) -> Result<(), Error> {
+        if self.working.variance() == 0.0 { Err(Error::ZeroCovariance) } else { Ok(()) }
+    }
+
+    /// The sum of the squared errors at one relative ridge.
+    fn squares(&self, relative_ridge: f64, stage: &Stage<'_>) -> Result<f64, Error> {
+        let ridge = relative_ridge * self.working.variance();
+        let masked = Masked::new(self.working.plan.clone(), ridge, stage)?;
+        let limits = Limits::new(TRIAL_TOLERANCE, TRIAL_STEPS);
+        let each = self.trials.par_iter().map(|trial| {
+            let mut surfaces = trial.known();
+            masked.condition(trial.plan(), &mut surfaces, limits, stage)?;
+            Ok(trial.squares(&surfaces))
+        });
+        Ok(each.collect::<Result<Vec<f64>, Error>>()?.iter().sum())
     }
 
     /// The errors for ridges from 1000 times the mean variance down, in half decades. It ends at `1e-7`,
     /// or once `enough` says so of the curve so far, or where the system can no longer be solved.
-    /// Each solve starts from the last one's answer.
     pub fn curve(
         &self,
         monitor: &Monitor,
         enough: impl Fn(&RidgeCurve) -> bool,
     ) -> Result<RidgeCurve, Error> {
-        let (model, mean) = (self.model, self.model.mean());
-        let plan = Arc::new(Plan::new(model.covariance())?);
-        if plan.variance == 0.0 {
-            return Err(Error::ZeroCovariance);
-        }
-        let error = |trial: &Trial<'_>, image: &[f64]| -> f64 {
-            trial.hidden.iter().map(|&c| (trial.surface[c] - mean[c] - image[c]).powi(2)).sum()
-        };
-        let zeros = vec![0.0; mean.len()];
+        self.ensure_variance()?;
         let mut curve = RidgeCurve {
-            baseline: self.trials.iter().map(|trial| error(trial, &zeros)).sum(),
-            hidden: self.trials.iter().map(|trial| trial.hidden.len()).sum(),
+            baseline: self.baseline(),
+            hidden: self.trials.iter().map(Trial::hidden_count).sum(),
             squares: Vec::new(),
         };
-        let mut weights = vec![zeros; self.trials.len()];
-        let steps = (HIGHEST_STEP - LOWEST_STEP + 1) as usize;
-        let stage = monitor.stage("choosing the ridge", steps);
-        while curve.squares.len() < steps && !enough(&curve) {
-            let ridge = relative_ridge(curve.squares.len()) * plan.variance;
-            let squares = Predictor::planned(model, plan.clone(), ridge, &Monitor::default())
-                .and_then(|mut predictor| {
-                    predictor.limits = Limits::new(TRIAL_TOLERANCE, 1000);
-                    let one =
-                        |scratch: &mut Scratch, (trial, weights): (&Trial<'_>, &mut Vec<f64>)| {
-                            scratch.observe(trial.surface, mean);
-                            trial.hidden.iter().for_each(|&cell| {
-                                (scratch.observed[cell], scratch.known[cell]) = (0.0, 0.0)
-                            });
-                            scratch.weights.copy_from_slice(weights);
-                            predictor.weigh(scratch, &stage)?;
-                            weights.copy_from_slice(&scratch.weights);
-                            predictor.spread(scratch);
-                            Ok(error(trial, &scratch.image))
-                        };
-                    let each = self
-                        .trials
-                        .par_iter()
-                        .zip(&mut weights)
-                        .map_init(|| predictor.scratch(Par::Seq), one);
-                    each.collect::<Result<Vec<f64>, Error>>()
-                });
-            match squares {
-                Ok(squares) => curve.squares.push(squares.iter().sum()),
-                Err(Error::NotDefinite { .. } | Error::NoConvergence { .. })
-                    if !curve.squares.is_empty() =>
-                {
-                    break;
-                }
+        let ladder = Ladder::default();
+        let stage = monitor.stage("choosing the ridge", ladder.ridges().len());
+        for &ridge in ladder.ridges() {
+            if enough(&curve) {
+                break;
+            }
+            match self.squares(ridge, &stage) {
+                Ok(squares) => curve.squares.push(squares),
+                Err(error) if error.wants_larger_ridge() && !curve.squares.is_empty() => break,
                 Err(error) => return Err(error),
             }
             stage.advance(1)?;
         }
         Ok(curve)
+    }
+
+    /// The best relative ridge, found by trying a few, with its error over that of the mean. `None` if no
+    /// cell could be hidden, or no ridge solved.
+    #[doc(hidden)]
+    pub fn best_ridge(&self, monitor: &Monitor) -> Result<Option<(f64, f64)>, Error> {
+        self.ensure_variance()?;
+        if self.baseline() == 0.0 {
+            return Ok(None);
+        }
+        let noise = self.working.spectral().white_noise().unwrap_or(0.0);
+        let ladder = Ladder::above_noise(noise / self.working.variance());
+        let stage = monitor.stage("choosing the ridge", 10);
+        let best = ladder.search(|rung| match self.squares(ladder.ridges()[rung], &stage) {
+            Ok(squares) => Ok(stage.advance(1).map(|()| Some(squares))?),
+            Err(error) if error.wants_larger_ridge() => Ok(None),
+            Err(error) => Err(error),
+        })?;
+        Ok(best.map(|(rung, squares)| (ladder.ridges()[rung], (squares / self.baseline()).sqrt())))
+    }
+
+    /// What the hidden cells say of the intervals at this `ridge`, if they are enough.
+    #[doc(hidden)]
+    pub fn calibration(
+        &self,
+        ridge: f64,
+        simulation: Simulation,
+        monitor: &Monitor,
+    ) -> Result<Option<Calibration>, Error> {
+        let stage = monitor.stage("checking the intervals", self.trials.len());
+        let masked = Masked::new(self.working.plan.clone(), ridge, &stage)?;
+        let limits = Limits::new(TRIAL_TOLERANCE, 10 * TRIAL_STEPS);
+        let each = self.trials.par_iter().map(|trial| {
+            let plan = trial.plan();
+            let spread = Spread { masked: &masked, plan, part: Part::Whole, limits, stage: &stage };
+            let mut surfaces = trial.known();
+            let (weights, variances) =
+                spread.condition(&mut surfaces, plan.mask().gaps(), simulation)?;
+            stage.advance(1)?;
+            Ok(trial.standardised(&surfaces, &weights.forms, &variances))
+        });
+        Ok(Calibration::of(&each.collect::<Result<Vec<_>, Error>>()?.concat()))
     }
 }
 
@@ -160,10 +169,11 @@ impl RidgeCurve {
     pub fn points(&self) -> impl Iterator<Item = (f64, f64)> {
         let relative =
             |squares: f64| if self.baseline > 0.0 { (squares / self.baseline).sqrt() } else { 1.0 };
-        self.squares
-            .iter()
-            .enumerate()
-            .map(move |(step, &squares)| (relative_ridge(step), relative(squares)))
+        let ridges = Ladder::default().ridges().to_vec();
+        ridges
+            .into_iter()
+            .zip(&self.squares)
+            .map(move |(ridge, &squares)| (ridge, relative(squares)))
     }
 
     /// The point of lowest error, and of those the largest ridge. `None` if no cell could be hidden.
@@ -183,7 +193,7 @@ impl RidgeCurve {
         let (Some((_, lowest)), [.., earlier, _, _, last]) = (self.best(), &errors[..]) else {
             return false;
         };
-        let past_the_variance = errors.len() > HIGHEST_STEP as usize + 3;
+        let past_the_variance = self.points().any(|(ridge, _)| ridge < 0.05);
         past_the_variance
             && (*last > 1.02 * lowest && last > earlier || (last - earlier).abs() < 1e-3 * lowest)
     }

@@ -2,14 +2,18 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use spt_linalg::{Monitor, Operator, Surfaces, SurfacesRef, vector};
-use spt_model::{Covariance, Model};
-use spt_toeplitz::Limits;
+use spt_model::{
+    Covariance, Model,
+    conditioning::{Conditioner, Mask, MaskPlan, Route},
+};
+use spt_toeplitz::{Convergence, Limits, Stop};
 
 use crate::{
     adi::{Adi, Schedule, Sweeps},
+    balance::{Balanced, balanced, revived},
     error::Error,
-    plan::Plan,
-    system::{Prepared, Problem},
+    plan::{Plan, own_scales},
+    system::{Prepared, Problem, ensure_ridge},
 };
 
 /// The iteration that solves.
@@ -64,7 +68,8 @@ impl SolveOptions {
         Self { algorithm, ..self }
     }
 
-    /// The true residual `|Y - C X| / |Y|` that each surface must reach.
+    /// The true residual `|Y - C X| / |Y|` that each surface must reach. Where the cells' variances
+    /// differ by more than `1e6`, each cell of both is first divided by its standard deviation.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
     }
@@ -81,44 +86,79 @@ impl SolveOptions {
 
     /// Prepares for `covariance`, in `O(K^3)`. An error unless it is positive definite with the ridge.
     pub fn prepare<'a>(&self, covariance: &'a Covariance) -> Result<Solver<'a>, Error> {
-        if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
-            return Err(Error::BadTolerance { tolerance: self.tolerance });
-        }
-        let prepared = Prepared::new(
-            Arc::new(Plan::new(covariance)?),
-            self.ridge,
-            &self.monitor.stage("preparing", 1),
-        )?;
-        let adi = (self.algorithm == Algorithm::Adi).then(|| Adi::new(&prepared)).transpose()?;
-        Ok(Solver {
-            prepared,
-            adi,
-            restriction: None,
-            limits: Limits::new(self.tolerance, self.max_iterations),
-            monitor: self.monitor.clone(),
-        })
+        self.solver_of(covariance.clone(), None)
     }
 
     /// [`SolveOptions::prepare`] for the inverse of [`Model::apply`]: cells that `model` never observed
     /// take no part, are ignored in the right-hand sides, and are NaN in the solutions.
     pub fn prepare_model<'a>(&self, model: &'a Model) -> Result<Solver<'a>, Error> {
-        let observed: Vec<f64> =
-            model.mean().iter().map(|mean| f64::from(!mean.is_nan())).collect();
-        let restriction = observed.contains(&0.0).then_some((model, observed));
-        if restriction.is_some() && self.algorithm == Algorithm::Adi {
+        let is_restricted = model.mean().iter().any(|mean| mean.is_nan());
+        if is_restricted && self.algorithm == Algorithm::Adi {
             return Err(Error::AdiNeedsAllCells);
         }
-        Ok(Solver { restriction, ..self.prepare(model.covariance())? })
+        self.solver_of(revived(model)?, is_restricted.then_some(model))
+    }
+
+    fn solver_of<'a>(
+        &self,
+        covariance: Covariance,
+        restriction: Option<&'a Model>,
+    ) -> Result<Solver<'a>, Error> {
+        if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
+            return Err(Error::BadTolerance { tolerance: self.tolerance });
+        }
+        ensure_ridge(self.ridge)?;
+        let stage = self.monitor.stage("preparing", 1);
+        let own_scales = own_scales(&covariance, self.ridge);
+        let balanced = match self.algorithm {
+            Algorithm::Pcg => balanced(&covariance, self.ridge)?,
+            Algorithm::Adi => None,
+        };
+        let (prepared, multipliers) = match balanced {
+            None => {
+                let plan = Arc::new(Plan::new(covariance)?);
+                (Prepared::new(plan, self.ridge, own_scales, &stage)?, None)
+            }
+            Some(Balanced { covariance: rescaled, multipliers }) => {
+                // The residual is judged as it would have been without the multipliers.
+                let mut emphasis = vector::reciprocals(&multipliers);
+                own_scales.inspect(|scales| vector::multiply(&mut emphasis, scales));
+                let plan = Arc::new(Plan::new(rescaled)?);
+                let prepared = Prepared::new(plan, 0.0, Some(emphasis), &stage);
+                (prepared.map_err(|error| self.in_own_units(error, covariance))?, Some(multipliers))
+            }
+        };
+        let adi = (self.algorithm == Algorithm::Adi).then(|| Adi::new(&prepared)).transpose()?;
+        Ok(Solver {
+            prepared,
+            multipliers,
+            ridge: self.ridge,
+            adi,
+            restriction,
+            limits: Limits::new(self.tolerance, self.max_iterations),
+            monitor: self.monitor.clone(),
+        })
+    }
+
+    /// The refusal of a rescaled system, with its ridge and its advice in the units of `covariance`.
+    fn in_own_units(&self, error: Error, covariance: Covariance) -> Error {
+        let Error::NotDefinite { residual, .. } = error else { return error };
+        let outcome = Convergence::new(Stop::Breakdown, 0, residual);
+        Plan::new(covariance)
+            .map_or(error, |plan| plan.failure(outcome, self.ridge, self.tolerance))
     }
 }
 
 /// The inverse of one covariance.
 #[derive(Debug)]
 pub struct Solver<'a> {
-    prepared: Prepared<'a>,
-    adi: Option<Adi<'a>>,
-    /// A model that lacks some cells, and 1 for each cell that it has.
-    restriction: Option<(&'a Model, Vec<f64>)>,
+    prepared: Prepared,
+    /// The diagonal of `D`, if the prepared system is `D (C + ridge I) D`.
+    multipliers: Option<Vec<f64>>,
+    ridge: f64,
+    adi: Option<Adi>,
+    /// A model that lacks some cells.
+    restriction: Option<&'a Model>,
     limits: Limits,
     monitor: Monitor,
 }
@@ -138,53 +178,78 @@ pub struct Solution {
 }
 
 impl Solver<'_> {
-    /// Solves for each surface of `y`, in parallel. No step allocates.
+    /// Solves for each surface of `y`, in parallel.
     pub fn solve(&self, y: SurfacesRef<'_>) -> Result<Solution, Error> {
-        let Some((model, observed)) = &self.restriction else { return self.solve_among(y, None) };
-        let solution =
-            self.solve_among(model.fill_unobserved(y.to_owned(), 0.0)?.view(), Some(observed))?;
+        let Some(model) = self.restriction else { return self.solve_among(y, None, None) };
+        let spectral = &self.prepared.plan.spectral;
+        let plan = MaskPlan::new(spectral, Mask::of(model.grid(), model.mean()))?;
+        let conditioner = Conditioner::new(spectral.clone(), self.prepared.ridge);
+        // Where this fails, the preconditioner for the whole grid still serves.
+        let exact =
+            conditioner.is_exact().then(|| conditioner.factor(&plan).ok()).flatten().flatten();
+        let route = exact.as_deref().map(|route| route as &dyn Route);
+        let y = model.fill_unobserved(y.to_owned(), 0.0)?;
+        let solution = self.solve_among(y.view(), Some(&plan.mask().indicator()), route)?;
         Ok(Solution { x: model.fill_unobserved(solution.x, f64::NAN)?, ..solution })
     }
 
-    fn solve_among(&self, y: SurfacesRef<'_>, observed: Option<&[f64]>) -> Result<Solution, Error> {
-        let (prepared, grid) = (&self.prepared, self.prepared.grid());
+    fn solve_among(
+        &self,
+        y: SurfacesRef<'_>,
+        observed: Option<&[f64]>,
+        route: Option<&dyn Route>,
+    ) -> Result<Solution, Error> {
+        let prepared = &self.prepared;
+        let grid = prepared.grid();
         grid.ensure_same(y.grid())?;
         y.refuse(0, |value| !value.is_finite())?;
         let mut x = Surfaces::zeros(grid, y.count())?;
-        let (stage, par) =
-            (self.monitor.stage("solving", y.count()), prepared.operator.parallelism(y.count()));
+        let stage = self.monitor.stage("solving", y.count());
+        let par = prepared.plan.operator().parallelism(y.count());
         let scratch = || {
-            (
-                vec![0.0; grid.cells()],
-                prepared.workspace(par),
-                self.adi.as_ref().map(|adi| adi.workspace(prepared, par)),
-            )
+            let sweeps = self.adi.as_ref().map(|adi| adi.workspace(prepared, par));
+            (vec![0.0; grid.cells()], prepared.workspace(par), sweeps)
         };
-        let each = x.values_mut().par_chunks_mut(grid.cells()).enumerate().map_init(
-            scratch,
-            |(unit, workspace, sweeps), (n, x)| {
-                // At unit size no square overflows, whatever the right-hand side's units.
-                let size = vector::max_abs(y.surface(n)).max(f64::MIN_POSITIVE);
-                unit.iter_mut().zip(y.surface(n)).for_each(|(unit, y)| *unit = y / size);
-                let problem = Problem { y: unit, observed, limits: self.limits, stage: &stage };
-                let (outcome, inner) = match self.adi.as_ref().zip(sweeps.as_mut()) {
-                    Some((adi, sweeps)) => adi.accelerated(prepared, problem, x, sweeps),
-                    None => (prepared.solve(problem, x, workspace), 0),
-                };
-                prepared.converged(outcome, self.limits)?;
-                vector::scale(x, size);
-                if !x.iter().all(|value| value.is_finite()) {
-                    return Err(spt_linalg::Error::NotFinite { what: "the solution" }.into());
-                }
-                stage.advance(1)?;
-                Ok::<_, Error>((outcome.iterations, inner, outcome.residual))
-            },
-        );
+        let multipliers = self.multipliers.as_deref();
+        let surfaces = x.values_mut().par_chunks_mut(grid.cells()).enumerate();
+        let each = surfaces.map_init(scratch, |(unit, workspace, sweeps), (n, x)| {
+            // At unit size no square overflows, whatever the right-hand side's units.
+            let size = vector::max_abs(y.surface(n)).max(f64::MIN_POSITIVE);
+            unit.iter_mut().zip(y.surface(n)).for_each(|(unit, y)| *unit = y / size);
+            multipliers.inspect(|multipliers| vector::multiply(unit, multipliers));
+            let problem = Problem { y: unit, observed, route, limits: self.limits, stage: &stage };
+            let (outcome, inner) = match self.adi.as_ref().zip(sweeps.as_mut()) {
+                Some((adi, sweeps)) => adi.accelerated(prepared, problem, x, sweeps),
+                None => (prepared.solve(problem, x, workspace), 0),
+            };
+            prepared.converged(outcome, self.limits).map_err(|error| self.in_own_units(error))?;
+            multipliers.inspect(|multipliers| vector::multiply(x, multipliers));
+            vector::scale(x, size);
+            if !x.iter().all(|value| value.is_finite()) {
+                return Err(spt_linalg::Error::NotFinite { what: "the solution" }.into());
+            }
+            stage.advance(1)?;
+            Ok::<_, Error>((outcome.iterations, inner, outcome.residual))
+        });
         let worst = |a: (usize, usize, f64), b: (usize, usize, f64)| {
             Ok((a.0.max(b.0), a.1.max(b.1), a.2.max(b.2)))
         };
         let (iterations, inner_iterations, residual) = each.try_reduce(Default::default, worst)?;
         Ok(Solution { x, iterations, inner_iterations, residual })
+    }
+
+    /// The failure of a rescaled system, with a ridge that does at least as much in the data's units.
+    fn in_own_units(&self, mut error: Error) -> Error {
+        let Some(multipliers) = &self.multipliers else { return error };
+        if let Error::NoConvergence { advice, .. } | Error::NotDefinite { advice, .. } = &mut error
+        {
+            let largest_unit = vector::max_abs(&vector::reciprocals(multipliers));
+            *advice = self.ridge + 2.0 * *advice * largest_unit.powi(2);
+        }
+        if let Error::NotDefinite { ridge, .. } = &mut error {
+            *ridge = self.ridge;
+        }
+        error
     }
 
     /// Runs ADI on one surface without acceleration, under one of the paper's own schedules, to study
@@ -203,6 +268,9 @@ impl Solver<'_> {
                 found,
             }
             .into());
+        }
+        if self.multipliers.is_some() {
+            return Err(Error::AdiUnsuited { what: "rows and columns in units of their own" });
         }
         Adi::new(&self.prepared)?.scheduled(&self.prepared, y.values(), schedule, &self.monitor)
     }

@@ -1,13 +1,13 @@
 //! `C + ridge I` with its preconditioner, on all cells or on the observed ones.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use spt_linalg::{Grid, Operator, Stage, faer::Par, vector};
-use spt_model::CovarianceOperator;
+use spt_model::{CovarianceScratch, conditioning::Route};
 use spt_toeplitz::{ConjugateGradients, Convergence, Limits, Stop, System};
 
 use crate::{
-    error::{self, Error},
+    error::Error,
     plan::{BandView, Plan},
     preconditioner::{self, Preconditioner},
 };
@@ -15,19 +15,26 @@ use crate::{
 /// Up to this height of the pairs left out, the band's basis wins without a trial.
 const CLEAR_WIN: f64 = 20.0;
 const TRIAL_STEPS: usize = 10;
+/// A solve that has not ended after this many steps is worth a costly preconditioner.
+const PATIENCE: usize = 250;
 
 #[derive(Debug)]
-pub(crate) struct Prepared<'a> {
-    pub plan: Arc<Plan<'a>>,
+pub(crate) struct Prepared {
+    pub plan: Arc<Plan>,
     pub ridge: f64,
-    pub operator: CovarianceOperator<'a>,
+    /// What each cell's residual is multiplied by before it is judged.
+    emphasis: Option<Vec<f64>>,
     preconditioner: Preconditioner,
+    /// Made when the first one has failed, if there is a stronger.
+    stronger: OnceLock<Option<Preconditioner>>,
 }
 
 pub(crate) struct Workspace {
     cg: ConjugateGradients,
-    pub operator: spt_model::CovarianceScratch,
+    operator: CovarianceScratch,
     preconditioner: preconditioner::Scratch,
+    right_side: Vec<f64>,
+    rescaled: Vec<f64>,
 }
 
 /// One right-hand side.
@@ -37,11 +44,18 @@ pub(crate) struct Problem<'a> {
     pub y: &'a [f64],
     /// 1 for the cells that take part and 0 for the others; `None` for all.
     pub observed: Option<&'a [f64]>,
+    /// A preconditioner for just those cells, in place of the one for all.
+    pub route: Option<&'a dyn Route>,
     pub limits: Limits,
     pub stage: &'a Stage<'a>,
 }
 
-impl Problem<'_> {
+impl<'a> Problem<'a> {
+    /// On all cells.
+    pub fn whole(y: &'a [f64], limits: Limits, stage: &'a Stage<'a>) -> Self {
+        Self { y, observed: None, route: None, limits, stage }
+    }
+
     /// Zeroes the cells that take no part.
     fn restrict(&self, x: &mut [f64]) {
         if let Some(observed) = self.observed {
@@ -50,21 +64,45 @@ impl Problem<'_> {
     }
 }
 
+/// `E (C + ridge I) E` among the observed cells, with `E` the emphasis.
 struct Restricted<'a> {
-    prepared: &'a Prepared<'a>,
+    prepared: &'a Prepared,
+    preconditioner: &'a Preconditioner,
     problem: Problem<'a>,
-    operator: &'a mut spt_model::CovarianceScratch,
-    preconditioner: &'a mut preconditioner::Scratch,
+    operator: &'a mut CovarianceScratch,
+    scratch: &'a mut preconditioner::Scratch,
+    rescaled: &'a mut [f64],
+}
+
+fn divide(x: &mut [f64], divisors: &[f64]) {
+    x.iter_mut().zip(divisors).for_each(|(x, divisor)| *x /= divisor);
 }
 
 impl System for Restricted<'_> {
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
-        self.prepared.operator.apply_into(x, y, self.operator);
+        match &self.prepared.emphasis {
+            None => self.prepared.apply_into(x, y, self.operator),
+            Some(emphasis) => {
+                vector::set_products(self.rescaled, x, emphasis);
+                self.prepared.apply_into(self.rescaled, y, self.operator);
+                vector::multiply(y, emphasis);
+            }
+        }
         self.problem.restrict(y);
     }
 
     fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
-        self.prepared.preconditioner.apply_into(&self.prepared.plan, r, z, self.preconditioner);
+        let emphasis = self.prepared.emphasis.as_deref();
+        self.rescaled.copy_from_slice(r);
+        emphasis.inspect(|emphasis| divide(self.rescaled, emphasis));
+        match self.problem.route.map(|route| route.condition(self.rescaled)) {
+            Some(Ok(weights)) => z.copy_from_slice(&weights.values),
+            Some(Err(_)) => unreachable!("a route that is a preconditioner has been factorised"),
+            None => {
+                self.preconditioner.apply_into(&self.prepared.plan, self.rescaled, z, self.scratch)
+            }
+        }
+        emphasis.inspect(|emphasis| divide(z, emphasis));
         self.problem.restrict(z);
     }
 
@@ -73,86 +111,165 @@ impl System for Restricted<'_> {
     }
 }
 
-impl<'a> Prepared<'a> {
+pub(crate) fn ensure_ridge(ridge: f64) -> Result<(), Error> {
+    if ridge >= 0.0 && ridge.is_finite() { Ok(()) } else { Err(Error::BadRidge { ridge }) }
+}
+
+impl Prepared {
     /// An error unless `C + ridge I` is positive definite.
-    pub fn new(plan: Arc<Plan<'a>>, ridge: f64, stage: &Stage<'_>) -> Result<Self, Error> {
-        if !(ridge >= 0.0 && ridge.is_finite()) {
-            return Err(Error::BadRidge { ridge });
-        }
-        let operator = plan.covariance.operator(ridge)?;
+    pub fn new(
+        plan: Arc<Plan>,
+        ridge: f64,
+        emphasis: Option<Vec<f64>>,
+        stage: &Stage<'_>,
+    ) -> Result<Self, Error> {
+        ensure_ridge(ridge)?;
         let with = |preconditioner| Self {
             plan: plan.clone(),
             ridge,
-            operator: operator.clone(),
+            emphasis: emphasis.clone(),
             preconditioner,
+            stronger: OnceLock::new(),
         };
-        let in_separable_basis = || Preconditioner::in_separable_basis(&plan, ridge).map(with);
+        let in_separable_basis = || with(Preconditioner::in_separable_basis(&plan, ridge));
         let prepared = match &plan.band {
-            BandView::Constant(_) => in_separable_basis()?,
-            BandView::Varying(band) => match Preconditioner::in_band_basis(&plan, band, ridge) {
-                (preconditioner, left_out) if left_out <= CLEAR_WIN => with(preconditioner),
-                (preconditioner, _) => {
-                    let (first, second) = (with(preconditioner), in_separable_basis()?);
-                    let trial = |rival: &Self| {
-                        rival.probe(Limits::new(1e-12, TRIAL_STEPS), stage, Par::Seq).residual
-                    };
-                    let residuals = rayon::join(|| trial(&first), || trial(&second));
+            BandView::Constant(_) => in_separable_basis(),
+            BandView::Varying(band) => {
+                let (preconditioner, left_out) = Preconditioner::in_band_basis(&plan, band, ridge);
+                let first = with(preconditioner);
+                if left_out <= CLEAR_WIN && emphasis.is_none() {
+                    first
+                } else {
+                    let second = in_separable_basis();
+                    let residuals = rayon::join(|| first.trial(stage), || second.trial(stage));
                     if residuals.0 <= residuals.1 { first } else { second }
                 }
-            },
+            }
         };
         if !plan.is_definite(ridge) {
-            // On a right-hand side that has a part in every eigenvector, conjugate gradients cannot
-            // converge past a zero or negative eigenvalue without meeting it.
-            let limits = Limits::new(1e-3 / (prepared.grid().cells() as f64).sqrt(), 5000);
-            let mut outcome = prepared.probe(limits, stage, prepared.operator.parallelism(1));
-            if outcome.stop == Stop::Stalled {
-                outcome.stop = Stop::Breakdown;
-            }
-            prepared.converged(outcome, limits)?;
+            prepared.prove_definite(stage)?;
         }
         Ok(prepared)
     }
 
+    /// Whether the separable part's basis nearly diagonalises `C + ridge I`.
+    pub fn suits_separable_basis(plan: &Arc<Plan>, ridge: f64, stage: &Stage<'_>) -> bool {
+        let prepared = Self {
+            plan: plan.clone(),
+            ridge,
+            emphasis: plan.own_scales(ridge),
+            preconditioner: Preconditioner::in_separable_basis(plan, ridge),
+            stronger: OnceLock::new(),
+        };
+        prepared.trial(stage) < 1e-2
+    }
+
+    /// On a right-hand side that has a part in every eigenvector, conjugate gradients cannot converge
+    /// past a zero or negative eigenvalue without meeting it.
+    fn prove_definite(&self, stage: &Stage<'_>) -> Result<(), Error> {
+        let limits = Limits::new(1e-3 / (self.grid().cells() as f64).sqrt(), 5000);
+        let mut outcome = self.probe(limits, stage, self.plan.operator().parallelism(1));
+        if outcome.stop == Stop::Stalled {
+            outcome.stop = Stop::Breakdown;
+        }
+        self.converged(outcome, limits)
+    }
+
     pub fn grid(&self) -> Grid {
-        self.plan.covariance.grid()
+        self.plan.grid()
+    }
+
+    /// `y = (C + ridge I) x`.
+    pub fn apply_into(&self, x: &[f64], y: &mut [f64], scratch: &mut CovarianceScratch) {
+        self.plan.operator().apply_shifted(self.ridge, x, y, scratch);
     }
 
     pub fn workspace(&self, par: Par) -> Workspace {
+        let cells = self.grid().cells();
         Workspace {
-            cg: ConjugateGradients::new(self.grid().cells()),
-            operator: self.operator.scratch(par),
-            preconditioner: self.preconditioner.scratch(par),
+            cg: ConjugateGradients::new(cells),
+            operator: self.plan.operator().scratch(par),
+            preconditioner: preconditioner::Scratch::new(cells, par),
+            right_side: vec![0.0; cells],
+            rescaled: vec![0.0; cells],
         }
     }
 
-    /// Improves the guess `x`, which is zero on the cells that take no part.
+    /// Writes the solution into `x`.
     pub fn solve(
         &self,
         problem: Problem<'_>,
         x: &mut [f64],
         workspace: &mut Workspace,
     ) -> Convergence {
-        let Workspace { cg, operator, preconditioner } = workspace;
-        let mut system = Restricted { prepared: self, problem, operator, preconditioner };
-        if matches!(self.plan.band, BandView::Constant(_)) && problem.observed.is_none() {
-            // The preconditioner is exact, and the iteration only confirms it.
-            system.precondition(problem.y, x);
+        let limits = problem.limits;
+        let from_zero = |preconditioner, steps, x: &mut [f64], workspace: &mut Workspace| {
+            let problem = Problem { limits: Limits::new(limits.tolerance(), steps), ..problem };
+            self.solve_by(preconditioner, problem, x, workspace)
+        };
+        if let Some(known) = self.stronger.get() {
+            let best = known.as_ref().unwrap_or(&self.preconditioner);
+            return from_zero(best, limits.iterations(), x, workspace);
         }
-        cg.solve(&mut system, problem.y, x, problem.limits)
+        if limits.iterations() <= 2 * PATIENCE || problem.route.is_some() {
+            return from_zero(&self.preconditioner, limits.iterations(), x, workspace);
+        }
+        let first = from_zero(&self.preconditioner, PATIENCE, x, workspace);
+        if matches!(first.stop, Stop::Converged | Stop::Cancelled) {
+            return first;
+        }
+        // Made outside the cell: a thread that waited for it there could be handed work that needs it.
+        let made = Preconditioner::stronger(&self.plan, self.ridge);
+        self.stronger.get_or_init(|| made);
+        self.solve(problem, x, workspace)
+    }
+
+    fn solve_by(
+        &self,
+        preconditioner: &Preconditioner,
+        problem: Problem<'_>,
+        x: &mut [f64],
+        workspace: &mut Workspace,
+    ) -> Convergence {
+        let Workspace { cg, operator, preconditioner: scratch, right_side, rescaled } = workspace;
+        let emphasis = self.emphasis.as_deref();
+        right_side.copy_from_slice(problem.y);
+        emphasis.inspect(|emphasis| vector::multiply(right_side, emphasis));
+        // At unit size no square overflows, whatever the right-hand side's units.
+        let size = vector::max_abs(right_side).max(f64::MIN_POSITIVE);
+        right_side.iter_mut().for_each(|value| *value /= size);
+
+        let mut system =
+            Restricted { prepared: self, preconditioner, problem, operator, scratch, rescaled };
+        x.fill(0.0);
+        let is_white = matches!(self.plan.band, BandView::Constant(_));
+        if is_white && (problem.observed.is_none() || problem.route.is_some()) {
+            // The preconditioner is exact, and the iteration only confirms it.
+            system.precondition(right_side, x);
+        }
+        let outcome = cg.solve(&mut system, right_side, x, problem.limits);
+        vector::scale(x, size);
+        emphasis.inspect(|emphasis| vector::multiply(x, emphasis));
+        outcome
     }
 
     pub fn converged(&self, outcome: Convergence, limits: Limits) -> Result<(), Error> {
-        error::converged(outcome, self.ridge, limits.tolerance(), self.plan.variance)
+        match outcome.stop {
+            Stop::Converged => Ok(()),
+            _ => Err(self.plan.failure(outcome, self.ridge, limits.tolerance())),
+        }
+    }
+
+    /// The residual after a few steps.
+    fn trial(&self, stage: &Stage<'_>) -> f64 {
+        self.probe(Limits::new(1e-12, TRIAL_STEPS), stage, Par::Seq).residual
     }
 
     fn probe(&self, limits: Limits, stage: &Stage<'_>, par: Par) -> Convergence {
-        let y: Vec<f64> =
-            (0..self.grid().cells()).map(|cell| crate::hold_out::uniform(0, cell) - 0.5).collect();
-        self.solve(
-            Problem { y: &y, observed: None, limits, stage },
-            &mut vec![0.0; y.len()],
-            &mut self.workspace(par),
-        )
+        let cells = self.grid().cells();
+        let mut y: Vec<f64> = (0..cells).map(|cell| vector::uniform(0, cell) - 0.5).collect();
+        self.emphasis.as_deref().inspect(|emphasis| divide(&mut y, emphasis));
+        let problem = Problem::whole(&y, limits, stage);
+        self.solve(problem, &mut vec![0.0; cells], &mut self.workspace(par))
     }
 }

@@ -1,4 +1,4 @@
-use spt_linalg::{Grid, Separable, dense, faer::Mat};
+use spt_linalg::{Grid, Separable, Surfaces, dense, faer::Mat};
 use spt_model::{Band, BandKind, Covariance, Term};
 use spt_toeplitz::Symbol;
 
@@ -15,6 +15,10 @@ pub fn term_twin(term: Term<'_>) -> Mat<f64> {
         Term::Separable(separable) => separable_twin(separable),
         Term::Toeplitz(band) => symbol_twin(band.symbol, band.grid),
         Term::Cellwise(band) => cell_band_twin(band),
+        Term::LowRank(slices) => twin(slices.grid(), |a, b| {
+            let matrices = slices.iter().map(|slice| slices.grid().matrix(slice));
+            matrices.map(|slice| slice[a] * slice[b]).sum()
+        }),
     }
 }
 
@@ -66,6 +70,21 @@ impl Case {
         kinds()
             .map(|kind| Covariance::new(self.separable(grid), self.band(grid, kind, 1.0)).unwrap())
             .collect()
+    }
+
+    /// `covariance` with up to three slices of about `unit`.
+    pub fn with_low_rank(&mut self, covariance: Covariance, unit: f64) -> Covariance {
+        let grid = covariance.grid();
+        let count = self.between(1, 3);
+        let values = self.normals(count * grid.cells()).iter().map(|value| unit * value).collect();
+        covariance.with_low_rank(Surfaces::new(grid, values).unwrap()).unwrap()
+    }
+
+    /// A positive definite covariance of the likelihood method's form.
+    pub fn white_plus_low_rank(&mut self, grid: Grid) -> Covariance {
+        let [a1, a2] = [grid.rows(), grid.columns()].map(|size| self.semidefinite(size, size, 1.0));
+        let noise = Band::Toeplitz(Symbol::stationary(1, 1, &[0.05]).unwrap());
+        self.with_low_rank(Covariance::new(Separable::new(a1, a2).unwrap(), noise).unwrap(), 1.0)
     }
 
     /// Likewise, but positive semi-definite, with factors of any rank, for data of about `unit`.

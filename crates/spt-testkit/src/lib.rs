@@ -4,8 +4,12 @@
 //! Cell `(i, j)` has the index `i K2 + j`.
 
 mod covariance;
+mod field;
+mod kriging;
 
 pub use covariance::{band_twin, covariance_twin, symbol_twin, term_twin};
+pub use field::{InChunks, kernel};
+pub use kriging::Kriging;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use spt_linalg::{

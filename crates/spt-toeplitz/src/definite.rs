@@ -55,6 +55,23 @@ impl Symbol {
         circulant.filter(&[1.0], impulse, &mut kernel, half, &mut scratch);
         Ok(Symbol::from_fn(grid, self.is_directional(), |lag| kernel[wrapped(lag, half)]))
     }
+
+    /// A symbol of the same reach that [`Symbol::clipped`] leaves as it is. Clipping and cutting back
+    /// alternate, and what the spectrum then still lacks is added to the variance.
+    #[doc(hidden)]
+    pub fn clipped_within_reach(&self, grid: Grid) -> Result<Symbol, Error> {
+        const ROUNDS: usize = 20;
+        let mut symbol = self.clone();
+        for _ in 0..ROUNDS {
+            let clipped = symbol.clipped(grid)?;
+            if clipped == symbol {
+                return Ok(symbol);
+            }
+            symbol = Symbol::from_fn(self.reach(), self.is_directional(), |lag| clipped.at(lag));
+        }
+        let smallest = full_embedding(&symbol, grid).spectrum.into_iter().fold(0.0, f64::min);
+        Ok(symbol.shifted(-smallest))
+    }
 }
 
 /// A matrix `R` with `R R' = B`, which turns white noise into a field of covariance `B`.

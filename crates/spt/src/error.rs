@@ -25,6 +25,10 @@ pub enum Error {
         "one model is of logarithms and the other is not, so their covariances cannot be compared"
     )]
     OtherScale,
+    #[error(
+        "weights by the cosine of the latitude need labels from -90 to 90, and the {side}s {found}; give a matrix of weights instead"
+    )]
+    NoLatitudes { side: spt_linalg::Side, found: String },
     #[error("the model's record of its fit cannot be read: {0}")]
     Record(serde_json::Error),
 }

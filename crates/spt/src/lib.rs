@@ -16,25 +16,40 @@
 //! ```
 
 mod cell_warnings;
+mod chunks;
+mod compare;
+mod comparison;
 mod error;
+mod estimation;
 mod expanded;
 mod fit;
 mod fitted;
 #[doc(hidden)]
+pub mod number;
+#[doc(hidden)]
 pub mod options;
+mod pca;
 mod predict;
 mod record;
+mod scoring;
 mod select;
 mod summary;
 mod test_summary;
-mod uncertainty;
+mod weights;
 
+pub use comparison::{Compared, Comparison};
 pub use error::Error;
 pub use expanded::Expanded;
 pub use fit::Fit;
 pub use fitted::Fitted;
-pub use predict::{Predict, Prediction, Ridge};
+pub use pca::Pca;
+#[doc(hidden)]
+pub use pca::factor_components;
+#[doc(hidden)]
+pub use predict::account::Account;
+pub use predict::{Predict, Prediction, options::Ridge};
 pub use record::{FitRecord, Leading};
+pub use scoring::{Scores, Scoring};
 pub use spt_estimate::{self as estimate, Bandwidth, Criterion, Estimator, GoodnessOfFit, Method};
 pub use spt_io::{self as io, Dataset, Selection};
 pub use spt_linalg::{
@@ -45,3 +60,4 @@ pub use spt_sim as sim;
 pub use spt_solve::{self as solve, Algorithm, Pattern, SolveOptions};
 pub use spt_toeplitz as toeplitz;
 pub use summary::Summary;
+pub use weights::Weights;

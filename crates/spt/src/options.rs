@@ -18,7 +18,7 @@ mod test;
 
 pub use crate::select::Select;
 pub use crate::test_summary::TestSummary;
-pub use choice::Choice;
+pub use choice::{Choice, MethodOrAuto};
 pub use expand::{CheckedExpand, ExpandOptions};
 pub use fit::{CheckedFit, FitOptions};
 pub use predict::{CheckedPredict, PredictOptions};

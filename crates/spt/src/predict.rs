@@ -1,37 +1,21 @@
-use spt_linalg::{Monitor, Surfaces, SurfacesRef};
+pub(crate) mod account;
+pub(crate) mod options;
+mod session;
+mod survey;
+
+use spt_linalg::{Monitor, Source, Surfaces, SurfacesRef};
 use spt_model::{Components, Model};
-use spt_solve::{HeldOut, Pattern, Predictor, RidgeCurve, Target};
+use spt_solve::Target;
 
-use crate::{error::Error, uncertainty::Uncertainty};
-
-/// The most surfaces that the choice of a ridge looks at.
-const MOST_TRIALS: usize = 48;
-
-const NOTHING_PREDICTED: &str = "Nothing was predicted: no cell that the model knows was missing. \
-    Mark cells with NaN, or denoise.";
-
-/// How the ridge of a prediction is set.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub enum Ridge {
-    /// By predicting observed cells of the given surfaces, hidden in a pattern like their gaps.
-    #[default]
-    Auto,
-    /// In the data's units squared.
-    Fixed(f64),
-}
+use crate::{chunks::for_chunks, error::Error};
+use account::Account;
+use options::{Ridge, Settings};
+use session::Session;
 
 /// The options of a prediction.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct Predict {
-    ridge: Ridge,
-    target: Target,
-    sd: bool,
-    draws: usize,
-    seed: u64,
-    monitor: Monitor,
-}
+pub struct Predict(Settings);
 
 /// Predicted surfaces, and the ridge behind them.
 #[derive(Clone, Debug)]
@@ -47,23 +31,12 @@ pub struct Prediction {
     pub relative_ridge: f64,
     /// If the ridge was chosen: the error on the hidden cells, over that of predicting the mean.
     pub held_out_error: Option<f64>,
+    /// If the standard deviations were calibrated: the share of hidden cells that 95 % intervals covered.
+    pub coverage: Option<f64>,
     /// The number of missing cells that were filled.
     pub filled: usize,
     /// What the user should know, in whole sentences.
     pub warnings: Vec<String>,
-}
-
-impl Default for Predict {
-    fn default() -> Self {
-        Self {
-            ridge: Ridge::Auto,
-            target: Target::Missing,
-            sd: false,
-            draws: 200,
-            seed: 0,
-            monitor: Monitor::default(),
-        }
-    }
 }
 
 impl Predict {
@@ -74,35 +47,41 @@ impl Predict {
 
     /// A fixed ridge, or a choice.
     pub fn ridge(self, ridge: Ridge) -> Self {
-        Self { ridge, ..self }
+        Self(Settings { ridge, ..self.0 })
     }
 
-    /// Returns the mean plus the predicted separable component at every cell.
+    /// Returns the surface without its banded part, at every cell.
     pub fn denoise(self, denoise: bool) -> Self {
-        Self { target: if denoise { Target::Separable } else { Target::Missing }, ..self }
+        Self(Settings {
+            target: if denoise { Target::Separable } else { Target::Missing },
+            ..self.0
+        })
     }
 
-    /// Also gives each cell's standard deviation. It is exact, at one solve a cell, for a surface with
-    /// no more cells to predict than [`Predict::draws`], and else comes from that many simulated
-    /// errors. Surfaces with the same gaps share the work.
+    /// Also gives each cell's standard deviation: that of the model with the ridge as noise, times the
+    /// root of the surface's own mean whitened square, times one factor that makes 95 % intervals cover
+    /// hidden cells. Surfaces with the same gaps share the work.
+    ///
+    /// The model's part is exact with a white band or none and up to 5000 gaps, with any band and up to
+    /// 5000 observed cells, and for up to [`Predict::draws`] cells. Else it comes from simulated errors.
     pub fn sd(self, sd: bool) -> Self {
-        Self { sd, ..self }
+        Self(Settings { sd, ..self.0 })
     }
 
     /// The number `S` of simulated errors; 200 by default. A standard deviation from them has a
     /// relative standard error of `1 / sqrt(2 S)`.
     pub fn draws(self, draws: usize) -> Self {
-        Self { draws: draws.max(1), ..self }
+        Self(Settings { draws: draws.max(1), ..self.0 })
     }
 
     /// Chooses the simulated errors and the conditional draws.
     pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Self(Settings { seed, ..self.0 })
     }
 
     /// Reports progress, and can cancel.
     pub fn monitor(self, monitor: Monitor) -> Self {
-        Self { monitor, ..self }
+        Self(Settings { monitor, ..self.0 })
     }
 
     /// Predicts for `surfaces`, in which NaN marks a missing cell.
@@ -110,15 +89,47 @@ impl Predict {
     /// With a logarithmic model, surfaces go in and come out in the data's own units, and a prediction
     /// is a median. The ridge and the standard deviations are on the scale of the logarithms.
     pub fn run(&self, model: &Model, surfaces: SurfacesRef<'_>) -> Result<Prediction, Error> {
-        let mut prediction = self.on_model_scale(model, model.to_model_scale(surfaces)?.view())?;
-        prediction.surfaces = self.restored(model, prediction.surfaces, surfaces.values());
-        Ok(prediction)
+        let (mut values, mut deviations) = (Vec::new(), Vec::new());
+        let account = self.stream::<Error>(model, &surfaces, |predicted, sd| {
+            values.extend_from_slice(predicted.values());
+            deviations.extend_from_slice(sd.map_or(&[], SurfacesRef::values));
+            Ok(())
+        })?;
+        Ok(Prediction {
+            surfaces: Surfaces::new(model.grid(), values)?,
+            sd: self.0.sd.then(|| Surfaces::new(model.grid(), deviations)).transpose()?,
+            ridge: account.ridge,
+            relative_ridge: account.relative_ridge,
+            held_out_error: account.held_out_error,
+            coverage: account.coverage,
+            filled: account.filled,
+            warnings: account.warnings,
+        })
+    }
+
+    /// The same, holding one chunk at a time: `emit` gets each chunk's predictions and standard
+    /// deviations. The source is read twice.
+    #[doc(hidden)]
+    pub fn stream<E: From<Error>>(
+        &self,
+        model: &Model,
+        source: &dyn Source,
+        mut emit: impl FnMut(SurfacesRef<'_>, Option<SurfacesRef<'_>>) -> Result<(), E>,
+    ) -> Result<Account, E> {
+        let mut session = Session::new(&self.0, model, source)?;
+        let stage = self.0.monitor.stage("predicting", source.count());
+        for_chunks(model, source, |chunk| {
+            let (predicted, deviations) = session.predict(chunk.scaled, &stage)?;
+            let restored = self.restored(model, predicted, chunk.given.values());
+            emit(restored.view(), deviations.as_ref().map(Surfaces::view))
+        })?;
+        Ok(session.finish())
     }
 
     /// Back in the data's units, with the observed cells as they were to the last bit.
     fn restored(&self, model: &Model, predicted: Surfaces, given: &[f64]) -> Surfaces {
         let mut restored = model.to_data_scale(predicted);
-        if self.target == Target::Missing {
+        if self.0.target == Target::Missing {
             for (value, given) in restored.values_mut().iter_mut().zip(given.iter().cycle()) {
                 if !given.is_nan() {
                     *value = *given;
@@ -128,49 +139,8 @@ impl Predict {
         restored
     }
 
-    fn on_model_scale(
-        &self,
-        model: &Model,
-        surfaces: SurfacesRef<'_>,
-    ) -> Result<Prediction, Error> {
-        let variance = model.covariance().trace().abs() / model.grid().cells() as f64;
-        let (ridge, curve) = self.choose_ridge(model, surfaces, variance)?;
-        let predictor = Predictor::new(model, ridge, &self.monitor)?.target(self.target);
-        let predicted = predictor.predict(surfaces)?;
-        let deviations = if self.sd {
-            Some(self.uncertainty(model, ridge)?.sd(surfaces, self.draws)?)
-        } else {
-            None
-        };
-        let filled = surfaces
-            .values()
-            .iter()
-            .zip(predicted.values())
-            .filter(|(x, y)| x.is_nan() && !y.is_nan())
-            .count();
-        let mut warnings = Vec::new();
-        if self.target == Target::Missing {
-            if let Some(deviations) = &deviations {
-                warnings.extend(overconfidence(&curve, deviations));
-            }
-            if filled == 0 {
-                warnings.push(NOTHING_PREDICTED.into());
-            }
-        }
-        let held_out_error = curve.best().map(|(_, error)| error);
-        Ok(Prediction {
-            surfaces: predicted,
-            sd: deviations,
-            ridge,
-            relative_ridge: ridge / variance,
-            held_out_error,
-            filled,
-            warnings,
-        })
-    }
-
-    /// `count` Gaussian draws of the target, given the observed cells of one `surface`. Each costs one
-    /// solve.
+    /// `count` Gaussian draws of the target, given the observed cells of one `surface`. They spread as
+    /// [`Predict::sd`] says, and each costs one solve.
     pub fn sample_given(
         &self,
         model: &Model,
@@ -184,12 +154,10 @@ impl Predict {
                 spt_linalg::Error::WrongLength { what: "the surface", expected, found }.into()
             );
         }
-        let scaled = model.to_model_scale(SurfacesRef::new(model.grid(), surface)?)?;
-        let prediction = self.clone().sd(false).on_model_scale(model, scaled.view())?;
-        let mut draws = self.uncertainty(model, prediction.ridge)?.errors(surface, 0..count)?;
-        for draw in draws.values_mut().chunks_mut(expected) {
-            spt_linalg::vector::add_scaled(draw, 1.0, prediction.surfaces.values());
-        }
+        let given = SurfacesRef::new(model.grid(), surface)?;
+        let calibrated = Settings { sd: true, ..self.0.clone() };
+        let mut session = Session::new(&calibrated, model, &given)?;
+        let draws = session.draws(model.to_model_scale(given)?.view(), count)?;
         Ok(self.restored(model, draws, surface))
     }
 
@@ -202,49 +170,38 @@ impl Predict {
         surfaces: SurfacesRef<'_>,
         counts: [usize; 2],
     ) -> Result<Surfaces, Error> {
-        let scaled = model.to_model_scale(surfaces)?;
-        let mut centred = model.centre(scaled.view())?;
-        let mut cells = centred.values().iter().zip(model.mean().iter().cycle());
-        let has_gaps = cells.any(|(value, mean)| value.is_nan() && !mean.is_nan());
-        if has_gaps {
-            let filled = self.clone().sd(false).on_model_scale(model, scaled.view())?;
-            centred = model.centre(filled.surfaces.view())?;
-        }
-        Ok(components.scores(model.fill_unobserved(centred, 0.0)?.view(), counts)?)
+        components.leading(counts)?;
+        let mut scores = Vec::new();
+        self.for_centred::<Error>(model, &surfaces, |centred| {
+            scores.extend(components.scores(centred.view(), counts)?.into_values());
+            Ok(())
+        })?;
+        Ok(Surfaces::new(spt_linalg::Grid::new(counts[0], counts[1])?, scores)?)
     }
 
-    fn uncertainty<'a>(&self, model: &'a Model, ridge: f64) -> Result<Uncertainty<'a>, Error> {
-        Uncertainty::new(model, ridge, self.target, self.seed, &self.monitor)
-    }
-
-    /// The ridge, and the curve that it was chosen from.
-    fn choose_ridge(
+    /// Hands each chunk to `visit` on the model's scale and less the mean, with its gaps predicted, and
+    /// with zeros where the model never observed a cell.
+    pub(crate) fn for_centred<E: From<Error>>(
         &self,
         model: &Model,
-        surfaces: SurfacesRef<'_>,
-        variance: f64,
-    ) -> Result<(f64, RidgeCurve), Error> {
-        if let Ridge::Fixed(ridge) = self.ridge {
-            return Ok((ridge, RidgeCurve::default()));
-        }
-        let held_out = HeldOut::new(model, surfaces, Pattern::LikeGaps, MOST_TRIALS)?;
-        let curve = held_out.curve(&self.monitor, RidgeCurve::has_turned)?;
-        // With nothing to hide there is next to nothing to predict from, and caution is best.
-        Ok((variance * curve.best().map_or(1.0, |(relative, _)| relative), curve))
+        source: &dyn Source,
+        mut visit: impl FnMut(Surfaces) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let settings = Settings { sd: false, ..self.0.clone() };
+        let stage = settings.monitor.stage("projecting", source.count());
+        // Complete surfaces need no solver, so they can be projected under any model.
+        let mut session = None;
+        let mut centred = |surfaces: SurfacesRef<'_>| -> Result<Surfaces, Error> {
+            let centred = if surfaces.iter().any(|surface| survey::has_gaps(model, surface)) {
+                let own =
+                    session.take().map_or_else(|| Session::new(&settings, model, source), Ok)?;
+                model.centre(session.insert(own).predict(surfaces, &stage)?.0.view())?
+            } else {
+                stage.advance(surfaces.count())?;
+                model.centre(surfaces)?
+            };
+            Ok(model.fill_unobserved(centred, 0.0)?)
+        };
+        for_chunks(model, source, |chunk| visit(centred(chunk.scaled)?))
     }
-}
-
-/// A warning if the errors on hidden cells are far larger than the model expects of the filled ones.
-fn overconfidence(curve: &RidgeCurve, deviations: &Surfaces) -> Option<String> {
-    let stated: Vec<f64> =
-        deviations.values().iter().copied().filter(|value| *value > 0.0).collect();
-    let expected = spt_linalg::vector::norm(&stated) / (stated.len() as f64).sqrt();
-    let (_, relative_error) = curve.best()?;
-    let ratio = relative_error * curve.baseline() / expected;
-    (ratio > 2.0).then(|| {
-        format!(
-            "The errors on hidden cells were {ratio:.1} times the size of these standard deviations. The \
-             model does not describe the data at this scale, and intervals from it will be too narrow."
-        )
-    })
 }

@@ -5,7 +5,7 @@ use spt_estimate::{Candidate, Method};
 use spt_linalg::Side;
 use spt_model::{BandKind, Components, Projection};
 
-use crate::select::Select;
+use crate::{comparison::Comparison, select::Select};
 
 /// How a model was fitted.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -35,6 +35,16 @@ pub struct FitRecord {
     /// For rows and columns, what plain partial tracing gave on the same data, if that was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub plain: Option<[Leading; 2]>,
+    /// For the likelihood method, the white noise that was added to the empirical covariance, over the
+    /// mean variance.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub jitter: Option<f64>,
+    /// For the likelihood method, the weight of the empirical covariance.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight: Option<f64>,
+    /// What the method was chosen by, unless it was given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub comparison: Option<Comparison>,
     /// What the user should know, in whole sentences.
     pub warnings: Vec<String>,
 }

@@ -2,9 +2,14 @@ use std::fmt::{self, Formatter};
 
 use serde::{Serialize, Serializer};
 use spt_linalg::Side;
-use spt_model::{Axis, Model, Projection};
+use spt_model::{Axis, Model, Projection, Term};
 
-use crate::{error::Error, record::FitRecord};
+use crate::{
+    error::Error,
+    number::{percent, readable},
+    pca::factor_components,
+    record::FitRecord,
+};
 
 /// A model in brief: as text through `Display`, and as JSON with these keys and the record's.
 #[derive(Clone, Debug, Serialize)]
@@ -21,8 +26,18 @@ pub struct Summary {
     pub total_variance: f64,
     /// The banded part's share of it.
     pub band_share: f64,
-    /// For rows and columns, the components that hold 90 % of the separable part's variance.
+    /// The number of slices in the low-rank term.
+    pub rank: usize,
+    /// That term's share of the variance.
+    pub low_rank_share: f64,
+    /// Whether rows and columns were divided by their own spread for the fit.
+    pub standardise: bool,
+    /// Whether the cells were weighted.
+    pub weighted: bool,
+    /// For rows and columns, the components that hold 90 % of their own factor's variance.
     pub components_90: [usize; 2],
+    /// The share of the separable part's variance that they hold together.
+    pub components_share: f64,
     /// The number of cells that were never observed.
     pub unobserved_cells: usize,
     #[serde(skip)]
@@ -55,13 +70,27 @@ impl Summary {
         };
         let total_variance = seen(covariance.variances());
         let banded = seen(covariance.band_variances());
+        let share = |part: f64| if total_variance == 0.0 { 0.0 } else { part / total_variance };
+        let low_rank = covariance.low_rank();
+        let components = factor_components(model)?;
+        let components_90 = components.needed_for(0.9);
+        let held = |side: Side| {
+            components.shares(side)[..components_90[side as usize]].iter().sum::<f64>()
+        };
         Ok(Self {
             grid: Side::BOTH.map(|side| model.grid().size(side)),
             fit: FitRecord { plain: None, ..fit },
             log: model.is_log(),
             total_variance,
-            band_share: if total_variance == 0.0 { 0.0 } else { banded / total_variance },
-            components_90: covariance.components()?.needed_for(0.9),
+            band_share: share(banded),
+            rank: low_rank.map_or(0, |slices| slices.count()),
+            low_rank_share: share(
+                low_rank.map_or(0.0, |slices| seen(Term::LowRank(slices).variances())),
+            ),
+            standardise: model.scaling().scales().is_some(),
+            weighted: model.scaling().weights().is_some(),
+            components_90,
+            components_share: held(Side::Rows) * held(Side::Columns),
             unobserved_cells: model.mean().iter().filter(|mean| mean.is_nan()).count(),
             axes,
         })
@@ -91,35 +120,78 @@ impl Summary {
                 format!("{} values ({share}); {never} cells were never observed", fit.missing),
             ));
         }
-        let structure = match fit.bandwidth {
+        lines.extend(self.scaling().map(|text| ("Units", text)));
+        lines.push(("Model", self.structure()));
+        lines.extend(self.choices());
+        let low_rank = match self.rank {
+            0 => String::new(),
+            _ => format!(" and {} in the low-rank part", percent(self.low_rank_share)),
+        };
+        let (total, banded) = (readable(self.total_variance), percent(self.band_share));
+        lines.push((
+            "Variance",
+            format!("{total} in all, {banded} of it in the banded part{low_rank}"),
+        ));
+        let [rows, columns] = self.components_90;
+        let together = percent(self.components_share);
+        lines.push((
+            "Components",
+            format!("{rows} of {k1} for the rows and {columns} of {k2} for the columns hold {together} of the separable part"),
+        ));
+        if fit.surfaces > 0 && fit.jitter.is_none() {
+            let raw = || "none: this raw estimate need not be positive semi-definite".into();
+            lines.push(("Projection", fit.projection.as_ref().map_or_else(raw, describe)));
+        }
+        lines
+    }
+
+    fn scaling(&self) -> Option<String> {
+        let how = match (self.standardise, self.weighted) {
+            (false, false) => return None,
+            (true, false) => "rows and columns were standardised",
+            (false, true) => "cells were weighted",
+            (true, true) => "rows and columns were standardised, and cells weighted,",
+        };
+        Some(format!("{how} for the fit and the components"))
+    }
+
+    fn structure(&self) -> String {
+        let fit = &self.fit;
+        let mut text = match fit.bandwidth {
             0 => "separable (d = 0)".into(),
+            _ if fit.jitter.is_some() => "separable plus white noise".into(),
             d => format!("separable plus a {} band, d = {d}", fit.band),
         };
-        lines.push((
-            "Model",
-            if fit.surfaces > 0 {
-                format!("{structure}; method {}", fit.method)
-            } else {
-                structure
-            },
-        ));
+        if self.rank > 0 {
+            text += &format!(", plus rank {}", self.rank);
+        }
+        if fit.surfaces > 0 {
+            text += &format!("; method {}", fit.method);
+        }
+        text
+    }
+
+    /// What held-out surfaces decided.
+    fn choices(&self) -> Vec<(&'static str, String)> {
+        let fit = &self.fit;
+        let mut lines = Vec::new();
+        if let Some(winner) = fit.comparison.as_ref().and_then(|comparison| comparison.winner()) {
+            let [scattered, forecast, ..] = winner.figures();
+            lines.push((
+                "Method",
+                format!("chosen by held-out prediction: {scattered} of the mean's error in scattered gaps, {forecast} in a forecast"),
+            ));
+        }
         if let (Some(select), Some(folds)) = (&fit.select, fit.folds) {
             lines
                 .push(("Bandwidth", format!("chosen by {folds}-fold cross-validation ({select})")));
         }
-        lines.push((
-            "Variance",
-            format!(
-                "{:.4e} in all, {} of it in the banded part",
-                self.total_variance,
-                percent(self.band_share)
-            ),
-        ));
-        let [rows, columns] = self.components_90;
-        lines.push(("Components", format!("{rows} of {k1} for the rows and {columns} of {k2} for the columns hold 90 % of the separable part")));
-        if fit.surfaces > 0 {
-            let raw = || "none: this raw estimate need not be positive semi-definite".into();
-            lines.push(("Projection", fit.projection.as_ref().map_or_else(raw, describe)));
+        if let Some((jitter, weight)) = fit.jitter.zip(fit.weight) {
+            let jitter = readable(jitter);
+            lines.push((
+                "Shrinkage",
+                format!("jitter {jitter} and weight {weight}, chosen on held-out surfaces"),
+            ));
         }
         lines
     }
@@ -134,7 +206,7 @@ impl Summary {
             let bar =
                 "#".repeat((BAR * (point.score - lowest) / (highest - lowest)).ceil() as usize);
             let mark = if point.bandwidth == self.fit.bandwidth { "<- chosen" } else { &bar };
-            let line = format!("{:>4}  {:>12.5e}  {mark}", point.bandwidth, point.score);
+            let line = format!("{:>4}  {:>12}  {mark}", point.bandwidth, readable(point.score));
             writeln!(f, "{}", line.trim_end())?;
         }
         Ok(())
@@ -158,10 +230,6 @@ fn describe_axis(axis: &Axis) -> Option<String> {
         (Some(name), None) => Some(name.into()),
         (None, span) => span,
     }
-}
-
-fn percent(share: f64) -> String {
-    format!("{:.1} %", 100.0 * share)
 }
 
 fn describe(projection: &Projection) -> String {

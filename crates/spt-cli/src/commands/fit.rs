@@ -1,16 +1,17 @@
-use std::{path::PathBuf, time::Instant};
+use std::path::PathBuf;
 
-use serde_json::json;
 use spt::{
-    BandKind, Method, Monitor, Pattern, Surfaces,
-    options::{FitOptions, Select},
+    BandKind, Monitor, Pattern,
+    options::{FitOptions, MethodOrAuto, Select},
 };
 
 use super::info;
 use crate::{
     failure::{About, Failure, Outcome},
     files,
-    input::{self, Choice, Scale},
+    fit_flags::Shared,
+    input::{self, Choice},
+    stopwatch::Stopwatch,
     terminal::Report,
     values::{self, OrAuto},
 };
@@ -26,9 +27,6 @@ pub struct Arguments {
     /// Where to write a page of pictures
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
-    /// Fit the natural logarithms of the data
-    #[arg(long)]
-    log: bool,
     /// Cells this many rows or columns apart are outside the band; 0 is a separable model
     #[arg(long, value_name = "auto|D", default_value = "auto", value_parser = values::bandwidth)]
     bandwidth: OrAuto<usize>,
@@ -38,9 +36,8 @@ pub struct Arguments {
     /// The structure of the banded part
     #[arg(long, value_name = "KIND", default_value = "stationary", value_parser = values::names::<BandKind>())]
     band: String,
-    /// The estimator: shifted partial tracing, our refinement of it, or a separable model by partial
-    /// tracing or as the nearest Kronecker product; refined and nkp need complete surfaces
-    #[arg(long, value_name = "NAME", default_value = "spt", value_parser = values::names::<Method>())]
+    /// The estimator: the paper's to estimate and test a covariance, auto to predict
+    #[arg(long, value_name = "NAME", default_value = "spt", value_parser = values::names::<MethodOrAuto>())]
     method: String,
     /// What cross-validation compares
     #[arg(long, value_name = "SCORE", default_value = "fit", value_parser = values::names::<Select>())]
@@ -54,12 +51,11 @@ pub struct Arguments {
     /// Raise each score by P d / K times the size of the lowest, to favour small bandwidths
     #[arg(long, value_name = "P", default_value_t = 0.0)]
     penalty: f64,
-    /// A known mean surface, in place of the data's; with --log, the mean of the logarithms
-    #[arg(long, value_name = "FILE")]
-    mean: Option<PathBuf>,
     /// Keep the estimate as it is, not positive semi-definite
     #[arg(long)]
     raw: bool,
+    #[command(flatten)]
+    shared: Shared,
     #[command(flatten)]
     choice: Choice,
 }
@@ -67,24 +63,18 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
         let options = self.options().check().map_err(Failure::usage)?;
-        files::check(self.output.iter().chain(&self.report), self.data.iter().chain(&self.mean))?;
-        let scale = if self.log { Scale::Log } else { Scale::Linear };
-        let data = self.choice.open(&self.data, scale)?;
-        let mean =
-            self.mean.as_ref().map(|path| self.choice.open_beside(&data, path)).transpose()?;
-        let fit = options
-            .prepare(mean.map(Surfaces::into_values), monitor.clone())
-            .describing(&data)
-            .compare_with_plain(self.report.is_some());
+        let inputs = self.data.iter().chain(self.shared.inputs());
+        files::check(self.output.iter().chain(&self.report), inputs)?;
+        let data = self.choice.open(&self.data, self.shared.scale())?;
+        let fit = self.shared.prepare(options, &data, &self.choice, monitor)?;
+        let fit = fit.compare_with_plain(self.report.is_some());
 
-        let opening = data.reading_time();
-        let start = Instant::now();
+        let stopwatch = Stopwatch::start(&data);
         let fitted = fit.run(&data).about(input::name(&self.data))?;
-        let compute = start.elapsed().saturating_sub(data.reading_time() - opening);
+        let seconds = stopwatch.seconds();
 
         let mut report = info::describe(&fitted)?;
-        report.json["seconds"] =
-            json!({ "read": data.reading_time().as_secs_f64(), "compute": compute.as_secs_f64() });
+        report.json["seconds"] = seconds;
         let page = match self.report {
             Some(_) => info::page(&fitted, &self.data)?,
             None => String::new(),
@@ -107,6 +97,8 @@ impl Arguments {
             folds: self.folds as usize,
             penalty: self.penalty,
             raw: self.raw,
+            rank: self.shared.rank,
+            standardise: self.shared.standardise,
         }
     }
 }

@@ -1,23 +1,24 @@
-use std::{
-    fmt::{self, Write},
-    path::PathBuf,
-};
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use spt::{
-    Monitor, Side,
-    io::{NamedArray, encode_npz},
-    linalg::dense,
+    Dataset, Model, Monitor, Pca, Side, Surfaces,
+    io::{Frame, NamedArray, Output, encode_npz},
     options::PredictOptions,
 };
 
+use super::info;
 use crate::{
-    failure::{About, Failure, Outcome},
+    failure::{About, Failure, Outcome, about_data},
     files,
     input::{self, Choice, Scale},
+    stack_output,
     terminal::Report,
     values::{self, OrAuto},
 };
+
+/// About this many values are reconstructed at a time.
+const CHUNK_VALUES: usize = 1 << 20;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,15 +26,24 @@ pub struct Arguments {
     model: PathBuf,
     /// Surfaces to compute the scores of
     data: Vec<PathBuf>,
-    /// How many components, for rows and for columns [default: enough for 90 % of the variance]
+    /// How many components, for rows and for columns [default: enough for 90 % of each factor]
     #[arg(long, value_name = "I,J", value_parser = values::components)]
     components: Option<[usize; 2]>,
+    /// So many eigen-surfaces of the whole covariance, in place of the factors' components
+    #[arg(long, value_name = "R", value_parser = values::count, conflicts_with = "components")]
+    whole: Option<usize>,
     /// The ridge with which gaps are predicted, as in `spt predict`
     #[arg(long, value_name = "auto|R", default_value = "auto", value_parser = values::ridge)]
     ridge: OrAuto<f64>,
     /// Where to write the eigenvalues, their shares, the eigenvectors and the scores
     #[arg(short, long, value_name = "FILE.npz", value_parser = values::output(&["npz"]))]
     output: Option<PathBuf>,
+    /// Where to write the surfaces as their scores alone give them
+    #[arg(long, value_name = "FILE", requires = "data", value_parser = values::output(&["npy", "csv", "nc"]))]
+    reconstruct: Option<PathBuf>,
+    /// Where to write a page with the eigen-surfaces of --whole
+    #[arg(long, value_name = "FILE.html", requires = "whole")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     choice: Choice,
 }
@@ -42,73 +52,80 @@ impl Arguments {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
         let options = PredictOptions { ridge: self.ridge.0, ..PredictOptions::default() };
         let predict = options.check().map_err(Failure::usage)?.prepare(monitor.clone());
-        files::check(&self.output, self.data.iter().chain([&self.model]))?;
+        let written = self.output.iter().chain(&self.reconstruct).chain(&self.report);
+        files::check(written, self.data.iter().chain([&self.model]))?;
         let model = input::model(&self.model)?.model;
-        let components = model.covariance().components()?;
-        let counts = self.components.unwrap_or_else(|| components.needed_for(0.9));
-        let vectors = components.leading(counts).about(self.model.display())?;
+        let pca = match self.whole {
+            Some(count) => Pca::of_whole(&model, count, monitor),
+            None => Pca::of_factors(&model, self.components),
+        };
+        let pca = pca.about(self.model.display())?;
 
-        let mut text = String::new();
-        let mut json = json!({ "components": counts });
-        let mut arrays = Vec::new();
-        for ((side, count), vectors) in Side::BOTH.into_iter().zip(counts).zip(vectors) {
-            let values = &components.eigenvalues(side)[..count];
-            let shares = &components.shares(side)[..count];
-            write_table(&mut text, side, values, shares)?;
-            json[format!("{side}_eigenvalues")] = json!(values);
-            json[format!("{side}_shares")] = json!(shares);
-            arrays.push((format!("{side}_eigenvalues"), vec![count], values.to_vec()));
-            arrays.push((format!("{side}_shares"), vec![count], shares.to_vec()));
-            arrays.push((
-                format!("{side}_eigenvectors"),
-                vec![vectors.nrows(), count],
-                dense::row_major(vectors),
-            ));
-        }
-
-        let mut labels = json!({ "rows": model.axis(Side::Rows).labels(), "columns": model.axis(Side::Columns).labels() });
+        let mut text = pca.to_string();
+        let mut json = serde_json::to_value(&pca)?;
+        let mut arrays = pca.arrays();
+        let mut outputs = Vec::new();
+        let [rows, columns] = Side::BOTH.map(|side| model.axis(side).labels());
+        let mut labels = json!({ "rows": rows, "columns": columns });
         if !self.data.is_empty() {
             let data = self.choice.open_for(&model, &self.data, Scale::of(&model))?;
-            let surfaces = data.load()?;
             labels["surfaces"] = json!(data.surface_axis().labels());
-            let scores = predict.scores(&model, &components, surfaces.view(), counts);
-            let scores = scores.about(input::name(&self.data))?;
+            let scores = pca.scores(&model, &data, &predict);
+            let scores = scores.map_err(|error| about_data(error, &input::name(&self.data)))?;
+            if let Some(path) = &self.reconstruct {
+                outputs.push(reconstructed(&pca, &scores, &data, &model, path)?);
+            }
+            let (shape, nested) = self.laid_out(&scores);
+            let each = shape[1..].iter().map(usize::to_string).collect::<Vec<_>>().join(" x ");
             let rest = if self.output.is_some() { "" } else { "; -o or --json gives them" };
-            writeln!(
-                text,
-                "Computed {} x {} scores for {}{rest}",
-                counts[0],
-                counts[1],
-                input::stack(&surfaces)
-            )?;
-            json["scores"] = scores
-                .view()
-                .iter()
-                .map(|table| json!(table.chunks(counts[1]).collect::<Vec<_>>()))
-                .collect();
-            arrays.push((
-                "scores".into(),
-                vec![scores.count(), counts[0], counts[1]],
-                scores.into_values(),
-            ));
+            text += &format!("Computed {each} scores for {}{rest}\n", input::stack(&data));
+            json["scores"] = nested;
+            arrays.push(("scores".into(), shape, scores.into_values()));
         }
-        let arrays: Vec<NamedArray<'_>> =
-            arrays.iter().map(|(name, shape, values)| (&**name, &**shape, &**values)).collect();
-        files::write(&[(self.output.as_ref(), &|out| {
-            encode_npz(out, &arrays, &[("labels.json", labels.to_string().as_bytes())])
-        })])?;
+        if let Some(path) = &self.output {
+            let arrays: Vec<NamedArray<'_>> =
+                arrays.iter().map(|(name, shape, values)| (&**name, &**shape, &**values)).collect();
+            let labels = labels.to_string();
+            let members = [("labels.json", labels.as_bytes())];
+            outputs.push(files::prepare(path, &|out| encode_npz(out, &arrays, &members))?);
+        }
+        if let Some(path) = &self.report {
+            let title = info::title(std::slice::from_ref(&self.model));
+            let page = spt_report::components_report(&model, &pca, &title).html();
+            outputs.push(files::prepare(path, &|out| out.write_all(page.as_bytes()))?);
+        }
+        files::commit(outputs)?;
         json["labels"] = labels;
         Ok(Report::new(text, json))
     }
+
+    /// The shape of the scores as an array, and the scores as nested lists.
+    fn laid_out(&self, scores: &Surfaces) -> (Vec<usize>, serde_json::Value) {
+        let (rows, columns) = (scores.grid().rows(), scores.grid().columns());
+        let tables = scores.view().iter();
+        match self.whole {
+            Some(_) => (vec![scores.count(), columns], tables.map(|row| json!(row)).collect()),
+            None => {
+                let nested = tables.map(|table| json!(table.chunks(columns).collect::<Vec<_>>()));
+                (vec![scores.count(), rows, columns], nested.collect())
+            }
+        }
+    }
 }
 
-fn write_table(text: &mut String, side: Side, eigenvalues: &[f64], shares: &[f64]) -> fmt::Result {
-    let heading = side.pick("Rows", "Columns");
-    writeln!(text, "{heading:<8}{:>12}{:>10}{:>12}", "eigenvalue", "share", "cumulative")?;
-    for (k, (value, share)) in eigenvalues.iter().zip(shares).enumerate() {
-        let percent = 100.0 * share;
-        let cumulative = 100.0 * shares[..=k].iter().sum::<f64>();
-        writeln!(text, "{:>7} {value:>12.4e}{percent:>8.1} %{cumulative:>10.1} %", k + 1)?;
+fn reconstructed(
+    pca: &Pca,
+    scores: &Surfaces,
+    data: &Dataset,
+    model: &Model,
+    path: &Path,
+) -> Outcome<Output> {
+    let mut writer =
+        stack_output::start(&Frame::like(data, model).measuring(data), path, &["value"])?;
+    let chunk = CHUNK_VALUES.div_ceil(model.grid().cells());
+    for first in (0..scores.count()).step_by(chunk) {
+        let own = scores.view().slice(first..scores.count().min(first + chunk));
+        writer.append(&[pca.reconstruct(own)?.view()])?;
     }
-    Ok(())
+    Ok(writer.finish()?)
 }

@@ -1,13 +1,17 @@
-use std::{path::PathBuf, time::Instant};
+use std::path::PathBuf;
 
-use serde_json::json;
-use spt::{Monitor, Prediction, io::Frame, options::PredictOptions};
+use spt::{
+    Monitor,
+    io::{Frame, StackWriter},
+    options::PredictOptions,
+};
 
 use crate::{
-    failure::{About, Failure, Outcome},
+    failure::{Failure, Outcome, about_data},
     files,
     input::{self, Choice, Scale},
     stack_output,
+    stopwatch::Stopwatch,
     terminal::Report,
     values::{self, OrAuto},
 };
@@ -25,14 +29,13 @@ pub struct Arguments {
     /// observed cells
     #[arg(long, value_name = "auto|R", default_value = "auto", value_parser = values::ridge)]
     ridge: OrAuto<f64>,
-    /// Return the mean plus the separable component, at every cell
+    /// Return the surface without its banded part, at every cell
     #[arg(long)]
     denoise: bool,
-    /// Where to write each cell's predictive standard deviation
+    /// Where to write each cell's predictive standard deviation, calibrated on hidden cells
     #[arg(long, value_name = "SD.npy", value_parser = values::output(&["npy", "csv", "nc"]))]
     sd: Option<PathBuf>,
-    /// Simulated errors for --sd, which is exact for a surface with at most this many cells to predict
-    /// [default: 200]
+    /// Simulated errors for --sd, where the grid is too large for exact ones [default: 200]
     #[arg(long, value_name = "S", value_parser = values::whole)]
     draws: Option<usize>,
     /// Chooses the simulated errors
@@ -51,30 +54,34 @@ impl Arguments {
         let model = input::model(&self.model)?.model;
         let data =
             self.choice.open_for(&model, std::slice::from_ref(&self.x), Scale::of(&model))?;
-        let x = data.load()?;
-
-        let start = Instant::now();
-        let prediction = predict.run(&model, x.view()).about(self.x.display())?;
-        let seconds = start.elapsed().as_secs_f64();
-
         let frame = Frame::like(&data, &model).measuring(&data);
-        let deviations = prediction.sd.iter().map(|deviations| ("sd", deviations));
-        let columns: Vec<_> =
-            [("value", &prediction.surfaces)].into_iter().chain(deviations).collect();
-        let mut outputs = vec![stack_output::whole(&frame, &self.output, &columns)?];
-        if let Some(path) = &self.sd {
-            outputs.push(stack_output::whole(&frame, path, &columns[1..])?);
-        }
-        files::commit(outputs)?;
-        let json = json!({
-            "surfaces": x.count(),
-            "filled": prediction.filled,
-            "ridge": prediction.ridge,
-            "relative_ridge": prediction.relative_ridge,
-            "held_out_error": prediction.held_out_error,
-            "seconds": { "compute": seconds },
+        let names: &[&str] = if self.sd.is_some() { &["value", "sd"] } else { &["value"] };
+        let mut values = stack_output::start(&frame, &self.output, names)?;
+        let start = |path: &PathBuf| stack_output::start(&frame, path, &["sd"]);
+        let mut deviations = self.sd.as_ref().map(start).transpose()?;
+
+        let mut stopwatch = Stopwatch::start(&data);
+        let account = predict.stream(&model, &data, |predicted, sd| {
+            stopwatch.without(|| {
+                let columns: Vec<_> = [predicted].into_iter().chain(sd).collect();
+                values.append(&columns)?;
+                Ok(deviations.iter_mut().try_for_each(|writer| writer.append(&columns[1..]))?)
+            })
         });
-        Ok(Report { text: self.describe(&prediction), json, warnings: prediction.warnings })
+        let seconds = stopwatch.seconds();
+        let account = account.map_err(|error| about_data(error, &self.x.display().to_string()))?;
+        let writers = [values].into_iter().chain(deviations);
+        files::commit(writers.map(StackWriter::finish).collect::<Result<Vec<_>, _>>()?)?;
+
+        let mut json = serde_json::to_value(&account)?;
+        json["seconds"] = seconds;
+        let denoised = if self.denoise { ", and removed the noise" } else { "" };
+        let filled = format!("{} cells in {}{denoised}", account.filled, input::stack(&data));
+        Ok(Report {
+            text: format!("Filled      {filled}\n{account}"),
+            json,
+            warnings: account.warnings,
+        })
     }
 
     fn options(&self) -> PredictOptions {
@@ -85,21 +92,5 @@ impl Arguments {
             draws: self.draws,
             seed: self.seed,
         }
-    }
-
-    fn describe(&self, prediction: &Prediction) -> String {
-        let Prediction { surfaces, ridge, relative_ridge, filled, .. } = prediction;
-        let denoised = if self.denoise { ", and removed the noise" } else { "" };
-        let mut text =
-            format!("Filled      {filled} cells in {}{denoised}\n", input::stack(surfaces));
-        text += &format!(
-            "Ridge       {ridge:.3e}, which is {relative_ridge:.1e} times the mean variance\n"
-        );
-        if let Some(error) = prediction.held_out_error {
-            text += &format!(
-                "Chosen by   hiding observed cells: their error was {error:.3} of the mean's\n"
-            );
-        }
-        text
     }
 }

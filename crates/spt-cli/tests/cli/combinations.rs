@@ -52,7 +52,9 @@ impl Refusals {
                 let line = format!("test data.npy --band {band} --bandwidth {d} --replicates 5");
                 self.succeeds(sandbox, &format!("{name} {band} {d}"), &line);
             }
-            for method in methods {
+            let fits_band =
+                |method: &&Method| **method != Method::Likelihood || *band == BandKind::Stationary;
+            for method in methods.iter().filter(fits_band) {
                 let case = format!("{name} {band} {method}");
                 let fit = format!(
                     "fit data.npy --band {band} --method {method} -o m.npz --report m.html"
@@ -74,6 +76,9 @@ impl Refusals {
                         "pca m.npz {}.npy -o c.npz",
                         if data.grid().cells() > 999 { "whole" } else { "holed" }
                     ),
+                    &format!("score m.npz holed.npy --ridge {ridge}"),
+                    &format!("score m.npz whole.npy --ridge {ridge} --whitened out.npy"),
+                    "pca m.npz whole.npy --whole 2 --reconstruct out.npy",
                     "simulate --from m.npz -n 2 -o out.npy",
                     "distance m.npz m.npz",
                 ] {

@@ -55,6 +55,10 @@ fn json_keys() {
         "test death-rates.npy --bandwidth 1 --replicates 9",
         "expand death-rates.npy",
         "distance m.npz t.npz",
+        "fit death-rates.npy --method auto -o a.npz",
+        "compare death-rates.npy",
+        "score a.npz x.npy",
+        "pca a.npz x.npy --whole 2",
     ] {
         writeln!(keys, "spt {line}").unwrap();
         outline(&sandbox.json(line), "", &mut keys);

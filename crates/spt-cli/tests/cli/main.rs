@@ -9,6 +9,7 @@ mod interface;
 mod interruptions;
 mod labelled;
 mod manual;
+mod predicting;
 mod reading;
 mod sandbox;
 mod solving;

@@ -28,6 +28,9 @@ pub(crate) struct Options {
     pub criterion: Criterion,
     pub penalty: f64,
     pub mean: Option<Vec<f64>>,
+    pub rank: usize,
+    pub standardise: bool,
+    pub weights: Option<Vec<f64>>,
     pub monitor: Monitor,
 }
 
@@ -43,6 +46,9 @@ impl Default for Options {
             criterion: Criterion::default(),
             penalty: 0.0,
             mean: None,
+            rank: 64,
+            standardise: false,
+            weights: None,
             monitor: Monitor::default(),
         }
     }

@@ -55,6 +55,10 @@ impl Estimate {
             missing: sample.missing,
             suspects: sample.suspects.clone(),
             left_out: sample.left_out.clone(),
+            shrinkage: None,
+            tuning: None,
+            scaling: sample.scaling.clone(),
+            rough_variances: sample.rough_variances.clone(),
         }
     }
 

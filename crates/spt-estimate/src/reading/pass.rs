@@ -14,11 +14,17 @@ use crate::{
     },
 };
 
+/// Surfaces are copied to be scaled, about this many values at a time.
+const SCALED_VALUES: usize = 1 << 22;
+const LEAST_SCALED_SURFACES: usize = 40;
+
 /// What to add up in one reading of the surfaces. Surface `n` counts towards fold `n mod F`.
 #[derive(Clone, Debug)]
 pub struct Pass {
     pub(crate) grid: Grid,
     pub(crate) folds: usize,
+    /// What every surface is multiplied by first, cell by cell.
+    pub(crate) multipliers: Option<Vec<f64>>,
     /// Subtracted from every surface.
     pub(crate) mean: Vec<f64>,
     pub(crate) reads: Reads,
@@ -31,6 +37,7 @@ impl Pass {
         Self {
             grid,
             folds,
+            multipliers: None,
             mean: vec![0.0; grid.cells()],
             reads: Reads::Complete,
             summand: summand.into(),
@@ -86,6 +93,25 @@ impl Pass {
         stage: &Stage,
     ) -> Outcome<()> {
         self.grid.ensure_same(chunk.grid())?;
+        let Some(multipliers) = &self.multipliers else {
+            return self.add_as_given(tally, chunk, first, stage);
+        };
+        let piece = (SCALED_VALUES / self.grid.cells()).max(LEAST_SCALED_SURFACES);
+        for start in (0..chunk.count()).step_by(piece) {
+            let mut scaled = chunk.slice(start..chunk.count().min(start + piece)).to_owned();
+            vector::multiply_each(scaled.values_mut(), multipliers);
+            self.add_as_given(tally, scaled.view(), first + start, stage)?;
+        }
+        Ok(())
+    }
+
+    fn add_as_given(
+        &self,
+        tally: &mut Tally,
+        chunk: SurfacesRef<'_>,
+        first: usize,
+        stage: &Stage,
+    ) -> Outcome<()> {
         // Buffers go from share to share: fresh memory costs more than filling it does.
         let spare = Mutex::new(Vec::new());
         tally.folds.par_iter_mut().enumerate().with_max_len(1).try_for_each(|(fold, sums)| {

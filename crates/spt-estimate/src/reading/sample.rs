@@ -1,6 +1,7 @@
 use std::fmt;
 
 use spt_linalg::{Grid, Monitor, Side, Surfaces, faer::Mat, vector};
+use spt_model::{Multipliers, Scaling};
 
 use crate::{
     error::Error,
@@ -11,8 +12,9 @@ use crate::{
         share::Reads,
         summands::{
             AnySummand,
-            head::Head,
+            copies::Copies,
             mean::{Layers, Mean},
+            squares::Squares,
             weighted_trace::WeightedTrace,
         },
         suspects::{self, Suspect},
@@ -35,7 +37,30 @@ pub struct Sample<'a> {
     pub(crate) suspects: Vec<Suspect>,
     /// The cells that were observed, and that every pass treats as missing.
     pub(crate) left_out: Vec<usize>,
+    /// Each cell's variance, without the care of a second pass; NaN if it was never observed.
+    pub(crate) rough_variances: Vec<f64>,
+    /// The units that every later pass reads in, and that the mean is in.
+    pub(crate) scaling: Scaling,
     pub(crate) monitor: Monitor,
+}
+
+/// A subsample has at most so many surfaces and values, but no fewer surfaces than the last.
+const MOST_SURFACES: usize = 512;
+const MOST_VALUES: usize = 1 << 22;
+const FEWEST_SURFACES: usize = 24;
+
+pub(crate) fn subsample_size(grid: Grid, count: usize) -> usize {
+    (MOST_VALUES / grid.cells()).clamp(FEWEST_SURFACES, MOST_SURFACES).min(count)
+}
+
+/// One surface from each of equal stretches, at a place that keeps in step with no season.
+pub(crate) fn subsample_indices(grid: Grid, count: usize) -> Vec<usize> {
+    let size = subsample_size(grid, count);
+    let within = |k: usize| {
+        let stretch = k * count / size..(k + 1) * count / size;
+        stretch.start + (vector::uniform(0, k) * stretch.len() as f64) as usize
+    };
+    (0..size).map(within).collect()
 }
 
 impl fmt::Debug for Sample<'_> {
@@ -86,6 +111,10 @@ impl<'a> Sample<'a> {
                 *own = given[cell];
             }
         }
+        let rough_variance = |cell: usize| {
+            let observed = count as f64 - gaps[cell];
+            layers.squares[cell] / observed - (totals[cell] / observed).powi(2)
+        };
         let sample = Self {
             data,
             grid,
@@ -95,6 +124,8 @@ impl<'a> Sample<'a> {
             gaps: gaps.to_vec(),
             suspects: suspects::find(&layers, count),
             left_out: Vec::new(),
+            rough_variances: (0..grid.cells()).map(rough_variance).collect(),
+            scaling: Scaling::default(),
             monitor: monitor.clone(),
         };
         if gaps.iter().all(|&gaps| gaps + 2.0 > count as f64) {
@@ -115,8 +146,51 @@ impl<'a> Sample<'a> {
 
     /// A copy of the first `count` surfaces, or of all if they are fewer, as they were given.
     pub fn head(&self, count: usize) -> Result<Surfaces, Error> {
-        let head = Head { count: count.min(self.count) };
-        Ok(Surfaces::new(self.grid, self.tally(1, head)?.total())?)
+        self.copies((0..count.min(self.count)).collect())
+    }
+
+    /// A copy of evenly spread surfaces: at most 512, and about 32 MB.
+    #[doc(hidden)]
+    pub fn subsample(&self) -> Result<Surfaces, Error> {
+        self.copies(subsample_indices(self.grid, self.count))
+    }
+
+    fn copies(&self, indices: Vec<usize>) -> Result<Surfaces, Error> {
+        Ok(Surfaces::new(self.grid, self.tally(1, Copies { indices })?.folds.remove(0))?)
+    }
+
+    /// The standard deviations that leave each row and each column with a mean variance of one.
+    #[doc(hidden)]
+    pub fn scales(&self) -> Result<Multipliers, Error> {
+        let mut variances = self.tally(1, Squares)?.total();
+        for (cell, variance) in variances.iter_mut().enumerate() {
+            *variance /= self.count as f64 - self.gaps[cell];
+            // A constant cell is left with the rounding of its mean, which is no scale to divide by.
+            if variance.sqrt() <= self.count as f64 * f64::EPSILON * self.mean[cell].abs() {
+                *variance = 0.0;
+            }
+        }
+        Ok(Multipliers::balancing(self.grid, &variances).map(f64::sqrt))
+    }
+
+    /// The same data over these `scales`, and times the roots of these `weights`. A cell that was never
+    /// observed may have NaN for its weight.
+    pub(crate) fn scaled(
+        mut self,
+        scales: Option<Multipliers>,
+        weights: Option<&[f64]>,
+    ) -> Result<Self, Error> {
+        let mut weights = weights.map(<[f64]>::to_vec);
+        for (weight, mean) in weights.iter_mut().flatten().zip(&self.mean) {
+            if weight.is_nan() && mean.is_nan() {
+                *weight = 0.0;
+            }
+        }
+        self.scaling = Scaling::new(self.grid, scales, weights)?;
+        if let Some(multipliers) = self.scaling.multipliers(self.grid) {
+            vector::multiply(&mut self.mean, &multipliers.cells());
+        }
+        Ok(self)
     }
 
     /// The number of NaN values.
@@ -152,6 +226,7 @@ impl<'a> Sample<'a> {
         let pass = Pass {
             grid: self.grid,
             folds,
+            multipliers: self.scaling.multipliers(self.grid).map(|own| own.cells()),
             mean: self.mean.clone(),
             reads,
             summand: summand.into(),

@@ -1,12 +1,14 @@
 //! The kinds of pass, one to a file.
 
 pub(crate) mod contractions;
+pub(crate) mod copies;
 pub(crate) mod corner_counts;
-pub(crate) mod head;
 pub(crate) mod mean;
 pub(crate) mod observed_pairs;
 pub(crate) mod quadratic_forms;
+pub(crate) mod rotated;
 pub(crate) mod second_moments;
+pub(crate) mod squares;
 pub(crate) mod thin_traces;
 pub(crate) mod weighted_trace;
 
@@ -40,7 +42,10 @@ macro_rules! any_summand {
 
 any_summand! {
     mean::Mean,
-    head::Head,
+    copies::Copies,
+    squares::Squares,
+    rotated::Ascent,
+    rotated::WhitenedImages,
     second_moments::SecondMoments,
     quadratic_forms::QuadraticForms,
     weighted_trace::WeightedTrace,

@@ -19,6 +19,7 @@ struct Message<'a> {
     rows: usize,
     columns: usize,
     folds: usize,
+    multipliers: Option<Cow<'a, [f64]>>,
     mean: Cow<'a, [f64]>,
     reads: Reads,
     summand: Cow<'a, AnySummand>,
@@ -32,6 +33,7 @@ impl Pass {
             rows: self.grid.rows(),
             columns: self.grid.columns(),
             folds: self.folds,
+            multipliers: self.multipliers.as_deref().map(Cow::Borrowed),
             mean: Cow::Borrowed(&self.mean),
             reads: self.reads,
             summand: Cow::Borrowed(&self.summand),
@@ -45,6 +47,7 @@ impl Pass {
         let pass = Self {
             grid: Grid::new(message.rows, message.columns)?,
             folds: message.folds,
+            multipliers: message.multipliers.map(Cow::into_owned),
             mean: message.mean.into_owned(),
             reads: message.reads,
             summand: message.summand.into_owned(),
@@ -59,6 +62,7 @@ impl Pass {
     fn is_sound(&self) -> bool {
         (1..=u32::MAX as usize).contains(&self.folds)
             && self.mean.len() == self.grid.cells()
+            && self.multipliers.as_ref().is_none_or(|own| own.len() == self.grid.cells())
             && self.summand.get().fits(self.grid, self.folds)
     }
 }

@@ -7,6 +7,7 @@ mod expansion;
 mod fit;
 mod gaps;
 mod goodness;
+mod likelihood;
 mod refined;
 mod rivals;
 mod suspects;

@@ -57,6 +57,6 @@ fn a_newer_version_is_refused_by_name() {
         .unwrap();
     assert!(matches!(
         ModelFile::decode(&bytes),
-        Err(Error::Bytes(problem)) if matches!(*problem, Problem::NewerModel { found: 7, known: 1 })
+        Err(Error::Bytes(problem)) if matches!(*problem, Problem::NewerModel { found: 7, known: 2 })
     ));
 }

@@ -8,11 +8,7 @@ use super::{
     Eigenpairs,
     basis::{BLOCK, Basis},
 };
-use crate::{
-    dense,
-    eigen::{Eigen, orient},
-    error::Error,
-};
+use crate::{dense, eigen::Eigen, error::Error, vector, vector::orient};
 
 /// What a matrix has outside a subspace is rounding, if it is this small a share of its norm.
 const ROUNDING: f64 = 2e-14;
@@ -26,12 +22,15 @@ pub struct Spectrum {
     known: Eigenpairs,
     /// Those of `known`, with a zero for each dimension outside its subspace, in falling order.
     values: Vec<f64>,
+    /// For each of the `values`, the size that its rounding error is relative to.
+    scales: Vec<f64>,
     completed: OnceLock<Mat<f64>>,
 }
 
 impl From<Eigen> for Spectrum {
     fn from(eigen: Eigen) -> Self {
-        Self::of(Eigenpairs::first_of(&eigen, eigen.values().len()))
+        let scales = eigen.scales().to_vec();
+        Self { scales, ..Self::of(Eigenpairs::first_of(&eigen, eigen.values().len())) }
     }
 }
 
@@ -39,6 +38,9 @@ impl Spectrum {
     /// Decomposes a matrix of rank `r` within its range, in `O(r K^2)`. If `r` turns out to be above
     /// `K / 2`, it decomposes the whole.
     pub fn by_range(a: MatRef<'_, f64>) -> Result<Self, Error> {
+        if Eigen::is_graded(a) {
+            return Ok(Eigen::of_factor(a)?.into());
+        }
         let Some(basis) = range(a) else { return Ok(Eigen::new(a)?.into()) };
         let images = product_on_all_threads(a, basis.vectors());
         let within = product_on_all_threads(basis.vectors().transpose(), images.as_ref());
@@ -50,12 +52,19 @@ impl Spectrum {
         let (positive, others) = known.values.split_at(count_positive(&known));
         let zeros = vec![0.0; known.vectors.nrows() - known.values.len()];
         let values = [positive, &zeros, others].concat();
-        Self { known, values, completed: OnceLock::new() }
+        let scales = vec![vector::max_abs(&values); values.len()];
+        Self { known, values, scales, completed: OnceLock::new() }
     }
 
     /// All eigenvalues, in falling order.
     pub fn values(&self) -> &[f64] {
         &self.values
+    }
+
+    /// The eigenvalues that are negative beyond their own rounding.
+    pub fn negative_values(&self) -> Vec<f64> {
+        let pairs = self.values.iter().zip(&self.scales);
+        pairs.filter(|(value, scale)| **value < -1e-13 * **scale).map(|(value, _)| *value).collect()
     }
 
     /// The first `count` eigenvectors, as orthonormal columns. Panics if `count > K`.
@@ -72,14 +81,7 @@ impl Spectrum {
         let vectors = self.known.vectors.subcols(0, count_positive(&self.known));
         let (size, count) = vectors.shape();
         let weighted = Mat::from_fn(size, count, |i, j| vectors[(i, j)] * self.values[j]);
-        let mut lower = Mat::zeros(size, size);
-        dense::multiply_lower(
-            lower.as_mut(),
-            Accum::Replace,
-            weighted.as_ref(),
-            vectors.transpose(),
-        );
-        dense::mirrored(lower.as_ref(), 1.0)
+        dense::symmetric_product(weighted.as_ref(), vectors.transpose())
     }
 
     /// All eigenvectors, in the order of `values`. Costs `O(K^3)`.

@@ -1,5 +1,7 @@
 //! A diagonal or general band as a term.
 
+use std::borrow::Cow;
+
 use spt_linalg::{
     CellBand, Operator, Side, dense,
     faer::{Accum, Mat, MatRef, Par},
@@ -23,7 +25,7 @@ pub(super) fn inner(b: &CellBand, f: &CellBand) -> f64 {
 
 impl<'a> Questions<'a> for &'a CellBand {
     fn operator(&self) -> Result<TermOperator<'a>, Error> {
-        Ok(TermOperator::Cellwise(self))
+        Ok(TermOperator::Cellwise(Cow::Borrowed(self)))
     }
 
     fn variances(&self) -> Vec<f64> {

@@ -27,6 +27,8 @@ enum Form {
         columns: Mat<f64>,
     },
     Deviations(Vec<f64>),
+    /// The matrix itself.
+    Columns(Mat<f64>),
     Circulant(SquareRoot),
     /// The Cholesky factor: for each row of the grid, its `K2` columns from the diagonal down.
     Cholesky(Vec<Mat<f64>>),
@@ -42,11 +44,15 @@ impl Root {
         Self { grid, form: Form::Separable { rows, columns } }
     }
 
-    pub(super) fn diagonal(grid: Grid, variances: Vec<f64>) -> Result<Self, Error> {
+    pub(crate) fn diagonal(grid: Grid, variances: Vec<f64>) -> Result<Self, Error> {
         if variances.iter().any(|variance| *variance < 0.0) {
             return Err(INDEFINITE_BAND);
         }
         Ok(Self { grid, form: Form::Deviations(variances.into_iter().map(f64::sqrt).collect()) })
+    }
+
+    pub(super) fn columns(grid: Grid, columns: Mat<f64>) -> Self {
+        Self { grid, form: Form::Columns(columns) }
     }
 
     pub(super) fn circulant(grid: Grid, root: SquareRoot) -> Self {
@@ -61,6 +67,7 @@ impl Root {
     pub fn noise_length(&self) -> usize {
         match &self.form {
             Form::Separable { rows, columns } => rows.ncols() * columns.ncols(),
+            Form::Columns(columns) => columns.ncols(),
             Form::Circulant(root) => root.noise_length(),
             Form::Deviations(_) | Form::Cholesky(_) => self.grid.cells(),
         }
@@ -77,6 +84,11 @@ impl Root {
                 dense::multiply(out, Accum::Replace, half.as_ref(), columns.transpose(), Par::Seq);
             }
             Form::Deviations(deviations) => vector::add_products(surface, deviations, noise),
+            Form::Columns(columns) => {
+                for (r, size) in noise.iter().enumerate() {
+                    vector::add_scaled(surface, *size, columns.col_as_slice(r));
+                }
+            }
             Form::Circulant(root) => {
                 root.apply_into(noise, surface, scratch.0.get_or_insert_with(|| root.scratch()));
             }
@@ -108,8 +120,11 @@ fn banded_cholesky(band: &CellBand) -> Result<Vec<Mat<f64>>, Error> {
     let mut panels: Vec<Mat<f64>> =
         (0..grid.rows()).map(|i| Mat::zeros(depth.min(grid.rows() - i) * width, width)).collect();
     // A projected band is singular, and Cholesky needs it a little more than that.
-    let jitter = (1e-9 * vector::max_abs(band.values())).max(f64::MIN_POSITIVE);
-    for (lag, layer) in band.map_diagonal(|variance| variance + jitter).layers() {
+    let largest = vector::max_abs(band.values());
+    let own_scale =
+        |variance: f64| if variance > 0.0 { largest.min(1e4 * variance) } else { largest };
+    let jitter = |variance: f64| (1e-9 * own_scale(variance)).max(f64::MIN_POSITIVE);
+    for (lag, layer) in band.map_diagonal(|variance| variance + jitter(variance)).layers() {
         for (cell, partner) in grid.paired_runs(lag).flat_map(|(own, partner)| own.zip(partner)) {
             let row = cell / width;
             panels[row][(partner - row * width, cell % width)] = layer[cell];

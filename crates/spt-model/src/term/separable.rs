@@ -1,9 +1,10 @@
 //! The term `A1 (x) A2`.
 
+use std::borrow::Cow;
+
 use spt_linalg::{
     Eigen, Operator, Separable, Side, dense,
     faer::{Mat, MatRef},
-    vector,
 };
 
 use super::{
@@ -15,7 +16,7 @@ use crate::error::Error;
 
 impl<'a> Questions<'a> for &'a Separable {
     fn operator(&self) -> Result<TermOperator<'a>, Error> {
-        Ok(TermOperator::Separable(self))
+        Ok(TermOperator::Separable(Cow::Borrowed(self)))
     }
 
     fn variances(&self) -> Vec<f64> {
@@ -69,11 +70,13 @@ fn quadratic_forms(a: MatRef<'_, f64>, vectors: MatRef<'_, f64>) -> Vec<f64> {
 /// `R` with `R R' = A`, of as many columns as `A` has rank.
 fn factor_root(eigen: &Eigen, what: &'static str) -> Result<Mat<f64>, Error> {
     let values = eigen.values();
-    let largest = vector::max_abs(values);
-    if values.last().is_some_and(|&smallest| smallest < -1e-10 * largest) {
+    let relative = |k: usize| values[k] / eigen.scales()[k];
+    if (0..values.len()).any(|k| relative(k) < -1e-10) {
         return Err(Error::Indefinite { what });
     }
-    let rank = values.partition_point(|&value| value > 1e-13 * largest);
+    let kept: Vec<usize> = (0..values.len()).filter(|&k| relative(k) > 1e-13).collect();
     let vectors = eigen.vectors();
-    Ok(Mat::from_fn(vectors.nrows(), rank, |i, r| vectors[(i, r)] * values[r].sqrt()))
+    Ok(Mat::from_fn(values.len(), kept.len(), |i, r| {
+        vectors[(i, kept[r])] * values[kept[r]].sqrt()
+    }))
 }

@@ -7,16 +7,18 @@
 True
 """
 
+from ._compare import Comparison, compare
 from ._expand import Expansion, expand
 from ._fit import fit
 from ._goodness import Verdict, test
 from ._model import Model, distance, load
 from ._native import VERSION, Error
-from ._results import Components, Prediction, SptWarning
+from ._results import Components, Prediction, SptWarning, WholeComponents
 from ._simulate import simulate
 
 __version__ = VERSION
 __all__ = [
+    "Comparison",
     "Components",
     "Error",
     "Expansion",
@@ -24,6 +26,8 @@ __all__ = [
     "Prediction",
     "SptWarning",
     "Verdict",
+    "WholeComponents",
+    "compare",
     "distance",
     "expand",
     "fit",

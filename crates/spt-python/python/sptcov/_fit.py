@@ -1,8 +1,9 @@
 from collections.abc import Hashable, Sequence
 from typing import Any, Literal
 
-from . import _dask, _labels, _native
-from ._arrays import count, floats, on_scale, real, thread_count, whole
+from . import _labels, _native
+from ._arrays import count, real, thread_count, whole
+from ._data import described
 from ._model import Model
 from ._results import warn
 
@@ -19,6 +20,9 @@ def fit(
     hide: str = "trailing",
     folds: int = 10,
     penalty: float = 0.0,
+    rank: int | None = None,
+    standardise: bool = False,
+    weights: Any = None,
     mean: Any = None,
     log: bool = False,
     nonpositive: str = "error",
@@ -33,13 +37,18 @@ def fit(
         bandwidth: Cells this many rows or columns apart are outside the band; 0 is a separable
             model. "auto" chooses by cross-validation.
         band: "stationary", "directional", "diagonal" or "general".
-        method: "spt" (the paper's), "refined", "pt" or "nkp".
+        method: "spt" (the paper's), "refined", "pt", "nkp", "likelihood", or "auto" for the one
+            that predicts held-out surfaces best.
         raw: Keep the estimate as it is, not positive semi-definite.
         max_bandwidth: Try every bandwidth up to this one.
         select: What cross-validation compares: "fit", "off-diagonal" or "prediction".
         hide: The cells that "prediction" hides: "trailing" or "scattered".
         folds: The number of folds; surface n is in fold n mod folds.
         penalty: Raises each score by penalty d / K times the size of the lowest.
+        rank: The most slices in the likelihood method's low-rank term; 64 by default.
+        standardise: Fit with each row and each column divided by its own spread.
+        weights: Weigh the cells in the fit and the components: "cos-latitude", or an array that
+            broadcasts to K1 x K2.
         mean: A known K1 x K2 mean, in place of the data's. With log, that of the logarithms.
         log: Fit the natural logarithms. Predictions and draws undo that.
         nonpositive: With log, "gap" treats values that are not positive as missing.
@@ -59,26 +68,12 @@ def fit(
         "folds": count("folds", folds),
         "penalty": real("penalty", penalty),
         "raw": bool(raw),
+        "rank": None if rank is None else whole("rank", rank),
+        "standardise": bool(standardise),
     }
     threads = thread_count(threads)
-    x = _labels.arranged(x, axes)
-    labels = _labels.axes_of(x)
-    values = x.data if _labels.is_labelled(x) else x
-    lazy = _dask.is_lazy(values)
-    values = _dask.in_whole_surfaces(values) if lazy else on_scale(values, log, nonpositive)
-    if mean is not None:
-        mean = floats(_labels.aligned(mean, labels))
-        if mean.shape != values.shape[1:]:
-            raise _native.Error(f"the mean has the shape {mean.shape}, not {values.shape[1:]}")
-    description = {
-        "mean": None if mean is None else mean.ravel().tolist(),
-        "log": bool(log),
-        "axes": labels,
-    }
-    if lazy:
-        add_up = _dask.adder(values, log, nonpositive)
-        handle = _native.fit_remote(values.shape, add_up, description, options, threads)
-    else:
-        handle = _native.fit_array(values, description, options, threads)
+    data = described(x, axes, mean, weights, log, nonpositive)
+    handle = _native.fit(data.surfaces, data.description, options, threads)
     warn(handle.warnings())
-    return Model(handle, _labels.labelled(handle.mean(), getattr(x, "dims", ())[-2:], x))
+    dims = getattr(data.arranged, "dims", ())[-2:]
+    return Model(handle, _labels.labelled(handle.mean(), dims, data.arranged))

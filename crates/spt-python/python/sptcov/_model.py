@@ -1,23 +1,25 @@
 import copy
 import html
 import json
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property, partial
 from os import PathLike
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 import numpy as np
 
-from . import _labels, _native
-from ._arrays import Floats, count, pair, real, screened, stack, whole
-from ._results import Components, Prediction, warn
+from . import _components, _labels, _native
+from ._arrays import Floats, count, real, screened, stack, whole
+from ._results import Components, Prediction, WholeComponents, warn
 
 Path = str | PathLike[str]
 Ridge = float | Literal["auto"]
 
 
 class Model:
-    """A mean and a covariance `C X = a1 @ X @ a2 + B X`. `fit`, `load` and `simulate` make one.
+    """A mean and a covariance `C X = a1 @ X @ a2 + B X`, plus any low-rank term.
+
+    `fit`, `load` and `simulate` make one.
 
     Methods take one K1 x K2 surface or a stack, and return the same shape: a DataArray with its
     coordinates for a DataArray, and else a NumPy array. Cells that were never observed are NaN.
@@ -50,6 +52,11 @@ class Model:
     def band(self) -> Floats:
         """The banded part, as the model file holds it; 0 x 0 for a separable model."""
         return self._handle.band()
+
+    @property
+    def low_rank(self) -> Floats:
+        """The R x K1 x K2 slices whose outer products the covariance also has; R may be 0."""
+        return self._handle.low_rank()
 
     @cached_property
     def _summary(self) -> tuple[dict[str, Any], str]:
@@ -105,8 +112,8 @@ class Model:
         """Fills the NaN and masked cells by best linear prediction.
 
         "auto" chooses the ridge by predicting observed cells. With `sd` the result is a
-        `Prediction`, whose standard deviations are exact for a surface with at most `draws` cells
-        to predict, and else come from that many simulated errors.
+        `Prediction`, whose standard deviations follow each surface's own scale, and are
+        calibrated on hidden cells. Large grids take `draws` simulated errors for them.
         """
         options = _predicting(ridge, seed, sd=sd, draws=draws)
         return self._predict(x, nonpositive, options)
@@ -121,7 +128,7 @@ class Model:
         seed: int = 0,
         nonpositive: str = "error",
     ) -> Any:
-        """The mean plus the predicted separable component, at every cell. See `predict`."""
+        """The surface without its banded part, at every cell. See `predict`."""
         options = _predicting(ridge, seed, denoise=True, sd=sd, draws=draws)
         return self._predict(x, nonpositive, options)
 
@@ -137,33 +144,69 @@ class Model:
             if len(surface) != 1:
                 raise _native.Error(f"given must be one surface, not {len(surface)}")
             draws = self._handle.sample_given(whole("n", n), surface, options)
-        return _labels.labelled(draws, ("sample", *_dims(frame)[-2:]), frame)
+        return _labels.labelled(draws, ("sample", *_components.dims(frame)[-2:]), frame)
+
+    def score_samples(self, x: Any, ridge: float = 0.0, *, nonpositive: str = "error") -> Any:
+        """Each surface's Gaussian log-likelihood, over its observed cells.
+
+        It warns where the determinant had to be estimated, as for a wide band on a large grid.
+        """
+        own = self._aligned(x)
+        likelihoods, _, error = self._scores(own, ridge, nonpositive)
+        if error is not None:
+            warn([f"The log-likelihoods are estimates, with a standard error of {error:.3g}."])
+        return _for_each_surface(likelihoods, own)
+
+    def score(self, x: Any, ridge: float = 0.0, *, nonpositive: str = "error") -> float:
+        """The mean of `score_samples`."""
+        return float(np.mean(self.score_samples(x, ridge, nonpositive=nonpositive)))
+
+    def mahalanobis(self, x: Any, ridge: float = 0.0, *, nonpositive: str = "error") -> Any:
+        """Each surface's squared Mahalanobis distance, over its observed cells."""
+        own = self._aligned(x)
+        return _for_each_surface(self._scores(own, ridge, nonpositive)[1], own)
+
+    def whiten(self, x: Any, ridge: float = 0.0, *, nonpositive: str = "error") -> Any:
+        """Uncorrelated cells of variance one, whose squares add up to `mahalanobis`."""
+        own = self._aligned(x)
+        values = screened(own, self._handle.is_log(), nonpositive)
+        return _labels.like(self._handle.whiten(values, real("ridge", ridge)), own, x)
+
+    @overload
+    def pca(
+        self,
+        x: Any = None,
+        components: Sequence[int] | None = None,
+        *,
+        whole: None = None,
+        ridge: Ridge = "auto",
+        nonpositive: str = "error",
+    ) -> Components: ...
+
+    @overload
+    def pca(
+        self, x: Any = None, *, whole: int, ridge: Ridge = "auto", nonpositive: str = "error"
+    ) -> WholeComponents: ...
 
     def pca(
         self,
         x: Any = None,
         components: Sequence[int] | None = None,
         *,
+        whole: int | None = None,
         ridge: Ridge = "auto",
         nonpositive: str = "error",
-    ) -> Components:
-        """The leading (I, J) components, by default those for 90 %, and the scores of `x`.
+    ) -> Components | WholeComponents:
+        """The leading (I, J) components, by default those for 90 % of each factor, and the scores
+        of `x`. With `whole=R`, the R leading eigen-surfaces of the whole covariance instead.
 
         Gaps in `x` are predicted first, as by `predict`.
         """
         own = None if x is None else self._aligned(x)
-        counts = None if components is None else pair("components", components)
         values = None if own is None else screened(own, self._handle.is_log(), nonpositive)
-        parts = self._handle.pca(counts, values, _fixed_ridge(ridge))
-        frame = own if _labels.is_labelled(own) else self._mean
-        names = ("row_component", "column_component")
-        for side, dim, name in zip(("row", "column"), _dims(frame)[-2:], names, strict=False):
-            key = f"{side}_eigenvectors"
-            parts[key] = _labels.labelled(parts[key], (dim, name), frame)
-        if own is not None:
-            scores = parts["scores"] if np.ndim(own) == 3 else parts["scores"][0]
-            parts["scores"] = _labels.labelled(scores, (*_dims(own)[:-2], *names), own)
-        return Components(**parts)
+        asked = _components.asked(components, whole)
+        parts = self._handle.pca(asked, values, _fixed_ridge(ridge))
+        return _components.result(parts, self._handle, self._mean, own)
 
     def as_linear_operator(self, ridge: float = 0.0) -> Any:
         """`C + ridge I` as a SciPy `LinearOperator` on surfaces flattened row by row.
@@ -187,6 +230,12 @@ class Model:
     def _aligned(self, x: Any) -> Any:
         return _labels.aligned(x, self._handle.axes())
 
+    def _scores(
+        self, aligned: Any, ridge: float, nonpositive: str
+    ) -> tuple[list[float], list[float], float | None]:
+        values = screened(aligned, self._handle.is_log(), nonpositive)
+        return self._handle.scores(values, real("ridge", ridge))
+
     def _multiply(self, ridge: float, columns: Any) -> Floats:
         surfaces = np.asarray(columns).T.reshape(-1, *self._mean.shape)
         images = self._handle.apply(stack(surfaces), ridge)
@@ -202,7 +251,9 @@ class Model:
             values = values.assign_attrs(x.attrs)
         if result["sd"] is None:
             return values
-        return Prediction(values, _labels.like(result["sd"], own, x), result["ridge"])
+        return Prediction(
+            values, _labels.like(result["sd"], own, x), result["ridge"], result["coverage"]
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (self._handle.encode(), self._mean)
@@ -214,8 +265,9 @@ class Model:
         return f"<strong>sptcov.Model</strong><pre>{html.escape(repr(self))}</pre>"
 
 
-def _dims(x: Any) -> tuple[Hashable, ...]:
-    return tuple(getattr(x, "dims", ()))
+def _for_each_surface(values: list[float], surfaces: Any) -> Any:
+    array = np.reshape(values, np.shape(surfaces)[:-2])
+    return _labels.labelled(array, _components.dims(surfaces)[:-2], surfaces)[()]
 
 
 def _fixed_ridge(ridge: Ridge) -> float | None:

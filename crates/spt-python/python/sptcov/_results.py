@@ -1,8 +1,8 @@
 """What the calls return, and how they warn."""
 
 import warnings
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -19,17 +19,23 @@ def warn(messages: Iterable[str], depth: int = 3) -> None:
 class Prediction:
     """Predicted surfaces, each cell's standard deviation, and the ridge behind both.
 
-    For a model of logarithms, `sd` and `ridge` are on their scale.
+    For a model of logarithms, `sd` and `ridge` are on their scale. `coverage` is the share of
+    hidden cells that 95 % intervals covered, if any were hidden.
     """
 
     surfaces: Any
     sd: Any
     ridge: float
+    coverage: float | None = None
 
 
 @dataclass(frozen=True)
 class Components:
-    """The leading eigenpairs of both factors. Eigenvectors are columns; `scores` is N x I x J."""
+    """The leading eigenpairs of both factors. Eigenvectors are columns; `scores` is N x I x J.
+
+    `share` is that of the model's whole variance which the scores hold, and
+    `inverse_transform(scores)` gives the surfaces that have those scores and no other variation.
+    """
 
     row_eigenvalues: Any
     row_shares: Any
@@ -37,4 +43,21 @@ class Components:
     column_eigenvalues: Any
     column_shares: Any
     column_eigenvectors: Any
+    scores: Any = None
+    share: float | None = None
+    inverse_transform: Callable[[Any], Any] | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class WholeComponents:
+    """The leading eigenpairs of the whole covariance; see `Components`.
+
+    `eigenvectors` is R x K1 x K2, and `scores` N x R.
+    """
+
+    eigenvalues: Any
+    shares: Any
+    eigenvectors: Any
+    share: float
+    inverse_transform: Callable[[Any], Any] = field(repr=False, compare=False)
     scores: Any = None

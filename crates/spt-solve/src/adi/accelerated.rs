@@ -1,7 +1,7 @@
 //! Generalised conjugate residuals over the sweeps. The residual never grows, and it makes no
 //! difference that the inner solves are inexact.
 
-use spt_linalg::{Operator, vector};
+use spt_linalg::vector;
 use spt_toeplitz::{Convergence, Stop};
 
 use super::{Adi, Workspace, true_residual};
@@ -26,7 +26,7 @@ impl History {
     }
 }
 
-impl Adi<'_> {
+impl Adi {
     /// A sweep damps the error by `|rho - b| / |rho + b|` for an eigenvalue `b` of the band, so the
     /// geometric mean of the extreme ones damps the worst best. The shift also has to lift the negative
     /// eigenvalues of a raw estimate's parts.
@@ -41,7 +41,7 @@ impl Adi<'_> {
     /// Solves from `x = 0`. Also returns the inner steps.
     pub fn accelerated(
         &self,
-        prepared: &Prepared<'_>,
+        prepared: &Prepared,
         problem: Problem<'_>,
         x: &mut [f64],
         workspace: &mut Workspace,
@@ -62,7 +62,7 @@ impl Adi<'_> {
                 let (old_images, q) = images[..(k + 1) * self.cells].split_at_mut(k * self.cells);
                 sweeps += 1;
                 inner += self.correction(prepared, rho, residual, z, workspace);
-                prepared.operator.apply_into(z, q, &mut workspace.operator);
+                prepared.apply_into(z, q, &mut workspace.operator);
                 for (old_z, old_q) in
                     old_corrections.chunks(self.cells).zip(old_images.chunks(self.cells))
                 {

@@ -7,10 +7,10 @@ use spt_toeplitz::{ConjugateGradients, Limits, System, ToeplitzSolver, ToeplitzS
 use crate::error::Error;
 
 #[derive(Debug)]
-pub(super) enum BandStep<'a> {
+pub(super) enum BandStep {
     Diagonal(Vec<f64>),
     Toeplitz(Box<ToeplitzSolver>),
-    General(&'a CellBand),
+    General(CellBand),
 }
 
 pub(super) enum Scratch {
@@ -40,15 +40,16 @@ fn divide(y: &[f64], variances: &[f64], shift: f64, x: &mut [f64]) {
     x.iter_mut().zip(y).zip(variances).for_each(|((x, y), variance)| *x = y / (variance + shift));
 }
 
-impl<'a> BandStep<'a> {
-    pub fn new(covariance: &'a Covariance) -> Result<Self, Error> {
+impl BandStep {
+    pub fn new(covariance: &Covariance) -> Result<Self, Error> {
         let mut step = Self::Diagonal(covariance.band_variances());
         for term in covariance.terms() {
             match term {
                 Term::Toeplitz(band) if !band.is_white() => {
                     step = Self::Toeplitz(Box::new(ToeplitzSolver::new(band.symbol, band.grid)?));
                 }
-                Term::Cellwise(band) if band.bandwidth() > 1 => step = Self::General(band),
+                Term::Cellwise(band) if band.bandwidth() > 1 => step = Self::General(band.clone()),
+                Term::LowRank(_) => return Err(Error::AdiUnsuited { what: "a low-rank term" }),
                 Term::Separable(_) | Term::Toeplitz(_) | Term::Cellwise(_) => {}
             }
         }

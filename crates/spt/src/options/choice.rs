@@ -42,11 +42,44 @@ impl Choice for BandKind {
     }
 }
 
-impl Choice for Method {
+/// A method, or the choice of one by held-out prediction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MethodOrAuto {
+    /// This one.
+    Given(Method),
+    /// The one that predicts best.
+    Auto,
+}
+
+impl MethodOrAuto {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Given(method) => method.name(),
+            Self::Auto => "auto",
+        }
+    }
+}
+
+impl Choice for MethodOrAuto {
     const WHAT: &str = "a method";
 
     fn named() -> Vec<(&'static str, Self)> {
-        Self::ALL.iter().map(|&method| (method.name(), method)).collect()
+        let all = Method::ALL.iter().copied().map(Self::Given).chain([Self::Auto]);
+        all.map(|method| (method.name(), method)).collect()
+    }
+
+    fn help(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Given(Method::Spt) => "Shifted partial tracing: the paper's estimator",
+            Self::Given(Method::Refined) => "Our refinement of it, for complete surfaces",
+            Self::Given(Method::Pt) => "A separable model, by partial tracing",
+            Self::Given(Method::Nkp) => "The nearest Kronecker product, for complete surfaces",
+            Self::Given(Method::Likelihood) => {
+                "Separable plus white noise plus low rank, by maximum likelihood"
+            }
+            Self::Given(_) => return None,
+            Self::Auto => "The one that predicts held-out surfaces best",
+        })
     }
 }
 

@@ -6,7 +6,7 @@ use spt_model::BandKind;
 use spt_solve::Pattern;
 
 use super::{
-    choice::chosen,
+    choice::{MethodOrAuto, chosen},
     refusal::{Refusal, Value},
     rules,
 };
@@ -15,7 +15,7 @@ use crate::{fit::Fit, select::Select};
 /// The options of a fit, as a user gave them.
 #[derive(Clone, Debug)]
 pub struct FitOptions {
-    /// The name of a [`Method`].
+    /// The name of a [`Method`], or `auto`.
     pub method: String,
     /// The name of a [`BandKind`].
     pub band: String,
@@ -33,15 +33,39 @@ pub struct FitOptions {
     pub penalty: f64,
     /// Keeps the estimate as it is, not positive semi-definite.
     pub raw: bool,
+    /// The most slices in the low-rank term.
+    pub rank: Option<usize>,
+    /// Fits in each row's and column's own units.
+    pub standardise: bool,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        Self {
+            method: Method::default().name().into(),
+            band: BandKind::default().name().into(),
+            bandwidth: None,
+            max_bandwidth: None,
+            select: Select::Fit.name().into(),
+            hide: None,
+            folds: 10,
+            penalty: 0.0,
+            raw: false,
+            rank: None,
+            standardise: false,
+        }
+    }
 }
 
 /// The options of a fit that go together.
 #[derive(Clone, Copy, Debug)]
 pub struct CheckedFit {
-    method: Method,
+    method: MethodOrAuto,
     band: BandKind,
     width: Width,
     raw: bool,
+    rank: Option<usize>,
+    standardise: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -68,20 +92,43 @@ impl FitOptions {
     /// One fold is left out, and at least one must remain.
     pub const LEAST_FOLDS: u8 = 2;
 
+    /// The options of a comparison, which tries every method.
+    pub fn for_comparison(rank: Option<usize>, standardise: bool) -> Self {
+        Self { method: MethodOrAuto::Auto.name().into(), rank, standardise, ..Self::default() }
+    }
+
     /// Refuses what no data could be fitted with.
     pub fn check(&self) -> Result<CheckedFit, Refusal> {
         let method = chosen("method", &self.method)?;
         let band = chosen("band", &self.band)?;
         let width = self.width(method, band)?;
-        Ok(CheckedFit { method, band, width, raw: self.raw })
+        let has_low_rank =
+            matches!(method, MethodOrAuto::Given(Method::Likelihood) | MethodOrAuto::Auto);
+        if self.rank.is_some() && !has_low_rank {
+            return Err(rules::needs("rank", "method", Value::Name(Method::Likelihood.name())));
+        }
+        if self.raw && method == MethodOrAuto::Auto {
+            return Err(settled_by(method, "raw"));
+        }
+        let Self { raw, rank, standardise, .. } = *self;
+        Ok(CheckedFit { method, band, width, raw, rank, standardise })
     }
 
-    fn width(&self, method: Method, band: BandKind) -> Result<Width, Refusal> {
+    fn width(&self, method: MethodOrAuto, band: BandKind) -> Result<Width, Refusal> {
         let search = Search {
             largest: self.max_bandwidth,
             score: self.score()?,
             folds: rules::at_least("folds", Self::LEAST_FOLDS.into(), self.folds)?,
             penalty: rules::nonnegative("penalty", self.penalty)?,
+        };
+        let method = match method {
+            MethodOrAuto::Given(Method::Likelihood) if self.bandwidth == Some(1) => {
+                return Self::without_band(method, band, search, None);
+            }
+            MethodOrAuto::Given(Method::Likelihood) | MethodOrAuto::Auto => {
+                return Self::without_band(method, band, search, self.bandwidth);
+            }
+            MethodOrAuto::Given(method) => method,
         };
         let fits_band = !matches!(method, Method::Pt | Method::Nkp);
         match self.bandwidth {
@@ -91,6 +138,26 @@ impl FitOptions {
             Some(1..) => Err(no_band_to_size(method)),
             None if search.is_steered() => Err(no_band_to_search_for(method)),
             Some(0) | None => Ok(Width::Fixed(0)),
+        }
+    }
+
+    /// For a method that settles the band itself.
+    fn without_band(
+        method: MethodOrAuto,
+        band: BandKind,
+        search: Search,
+        bandwidth: Option<usize>,
+    ) -> Result<Width, Refusal> {
+        let given = [
+            ("band", band != BandKind::default()),
+            ("bandwidth", bandwidth.is_some()),
+            ("max_bandwidth", search.largest.is_some()),
+            ("select", search.score != Score::Covariance(Criterion::Fit)),
+            ("penalty", search.penalty > 0.0),
+        ];
+        match given.into_iter().find(|(_, is_given)| *is_given) {
+            Some((option, _)) => Err(settled_by(method, option)),
+            None => Ok(Width::Searched(search)),
         }
     }
 
@@ -111,7 +178,13 @@ impl FitOptions {
 impl CheckedFit {
     /// The fit, about the data's own mean unless one is known.
     pub fn prepare(self, known_mean: Option<Vec<f64>>, monitor: Monitor) -> Fit {
-        let mut estimator = Estimator::new().method(self.method).band(self.band).monitor(monitor);
+        let mut estimator = Estimator::new().band(self.band).monitor(monitor);
+        if let MethodOrAuto::Given(method) = self.method {
+            estimator = estimator.method(method);
+        }
+        if let Some(rank) = self.rank {
+            estimator = estimator.rank(rank);
+        }
         if let Some(mean) = known_mean {
             estimator = estimator.mean(mean);
         }
@@ -119,7 +192,7 @@ impl CheckedFit {
             Width::Fixed(bandwidth) => Fit::new(estimator.bandwidth(Bandwidth::Fixed(bandwidth))),
             Width::Searched(search) => search.prepare(estimator),
         };
-        fit.raw(self.raw)
+        fit.raw(self.raw).standardise(self.standardise).auto(self.method == MethodOrAuto::Auto)
     }
 }
 
@@ -141,6 +214,13 @@ impl Search {
             Score::Prediction(pattern) => Fit::new(estimator).select_by_prediction(pattern),
         }
     }
+}
+
+fn settled_by(method: MethodOrAuto, option: &'static str) -> Refusal {
+    Refusal::new(option, move |spell| {
+        let method = spell.setting("method", Value::Name(method.name()));
+        format!("{method} settles the model itself, so leave out {}", spell.option(option))
+    })
 }
 
 fn no_search_to_steer() -> Refusal {

@@ -6,7 +6,7 @@ use super::{
     refusal::{Refusal, Value},
     rules,
 };
-use crate::predict::{Predict, Ridge};
+use crate::predict::{Predict, options::Ridge};
 
 /// The options of a prediction, as a user gave them.
 #[derive(Clone, Debug, Default)]

@@ -2,7 +2,7 @@
 
 mod additions;
 mod cells;
-mod format_1;
+mod formats;
 mod mortality;
 mod options;
 mod prediction;
@@ -12,3 +12,5 @@ use spt::{Dataset, Selection, Surfaces};
 fn load(path: std::path::PathBuf) -> Surfaces {
     Dataset::open(&[path], &Selection::new()).unwrap().load().unwrap()
 }
+mod likelihood;
+mod scaling;

@@ -42,6 +42,8 @@ fn fit() -> FitOptions {
         folds: 10,
         penalty: 0.0,
         raw: false,
+        rank: None,
+        standardise: false,
     }
 }
 

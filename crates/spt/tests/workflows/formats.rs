@@ -1,4 +1,4 @@
-//! Model files of format 1, which every later version must open whole. Never write them again.
+//! Model files of each format, which every later version must open whole. Never write them again.
 //!
 //! `expected.json` is what NumPy reads from each: the mean, `model.json`, and the dense covariance,
 //! built by the rules in `docs/formats.md`, times the surface 1, 2, ..., 20.
@@ -24,11 +24,23 @@ fn assert_holds(found: &Value, stored: &Value) {
 }
 
 #[test]
-fn each_kind_of_model_opens_whole() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1");
+fn each_model_of_format_1_opens_whole() {
+    assert_all_open(
+        1,
+        &["separable", "stationary", "directional", "diagonal", "general", "not-fitted"],
+    );
+}
+
+#[test]
+fn each_model_of_format_2_opens_whole() {
+    assert_all_open(2, &["low-rank", "standardised", "weighted"]);
+}
+
+fn assert_all_open(version: u64, names: &[&str]) {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/format-{version}"));
     let all: Value =
         serde_json::from_slice(&fs::read(folder.join("expected.json")).unwrap()).unwrap();
-    for name in ["separable", "stationary", "directional", "diagonal", "general", "not-fitted"] {
+    for &name in names {
         let (expected, fitted) =
             (&all[name], Fitted::load(folder.join(format!("{name}.npz"))).unwrap());
         let (model, covariance) = (&fitted.model, fitted.model.covariance());
@@ -46,7 +58,9 @@ fn each_kind_of_model_opens_whole() {
             .map(|side| model.axis(side))
             .map(|axis| json!({ "name": axis.name(), "labels": axis.labels() }));
         let description = json!({
-            "format_version": 1,
+            "format_version": version,
+        "arrays": expected["description"]["arrays"],
+        "tuning": model.tuning(),
             "band": covariance.band().kind().map(|kind| kind.name()),
             "log": model.is_log(),
             "rows": rows,
@@ -54,5 +68,13 @@ fn each_kind_of_model_opens_whole() {
             "fit": fitted.record,
         });
         assert_holds(&description, &expected["description"]);
+        assert_eq!(json!(model.scaling().scales().map(|scales| &scales.0)), expected["scales"]);
+        assert_eq!(json!(model.scaling().weights()), expected["weights"]);
+
+        // A model is written in the oldest format that holds it.
+        let mut bytes = Vec::new();
+        fitted.encode(&mut bytes).unwrap();
+        let stated = format!("\"format_version\": {version}");
+        assert!(bytes.windows(stated.len()).any(|window| window == stated.as_bytes()), "{name}");
     }
 }

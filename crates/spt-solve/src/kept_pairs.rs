@@ -19,7 +19,7 @@ pub(crate) struct Pair {
 }
 
 #[derive(Debug)]
-pub(crate) struct LowRank {
+pub(crate) struct KeptPairs {
     grid: Grid,
     /// The leading `e_a` and `f_b`, as far as any pair reaches.
     e: Mat<f64>,
@@ -30,13 +30,15 @@ pub(crate) struct LowRank {
     root: Mat<f64>,
 }
 
+/// It grows to the size that is needed, at the first use.
+#[derive(Default)]
 pub(crate) struct Scratch {
     half: Vec<f64>,
     table: Vec<f64>,
     coefficients: Vec<f64>,
 }
 
-impl LowRank {
+impl KeptPairs {
     /// `gains` is `D^-1`. `None` if there is no pair, or if rounding spoils the small system.
     pub fn new(
         grid: Grid,
@@ -55,17 +57,12 @@ impl LowRank {
         Some(Self { grid, e, f, places, root })
     }
 
-    pub fn scratch(&self) -> Scratch {
-        Scratch {
-            half: vec![0.0; self.grid.columns() * self.e.ncols()],
-            table: vec![0.0; self.e.ncols() * self.f.ncols()],
-            coefficients: vec![0.0; self.places.len()],
-        }
-    }
-
     /// `out = E (I + E' D^-1 E)^-1 E' z`.
     pub fn correction(&self, z: &[f64], out: &mut [f64], scratch: &mut Scratch, par: Par) {
         let Scratch { half, table, coefficients } = scratch;
+        half.resize(self.grid.columns() * self.e.ncols(), 0.0);
+        table.resize(self.e.ncols() * self.f.ncols(), 0.0);
+        coefficients.resize(self.places.len(), 0.0);
         let (e, f, grid) = (self.e.as_ref(), self.f.as_ref(), self.grid);
         let mut half = MatMut::from_column_major_slice_mut(half, grid.columns(), e.ncols());
         dense::multiply(half.as_mut(), Accum::Replace, grid.matrix(z).transpose(), e, par);

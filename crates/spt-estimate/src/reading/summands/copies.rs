@@ -1,4 +1,4 @@
-//! A copy of the first surfaces, as a sum.
+//! A copy of some surfaces, as a sum.
 
 use serde::{Deserialize, Serialize};
 use spt_linalg::Grid;
@@ -8,29 +8,30 @@ use crate::reading::{
     summand::Summand,
 };
 
-/// `count` surfaces from the first on, as they were given, each in a place of its own.
+/// The surfaces with these rising `indices`, not centred, each in a place of its own.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Head {
-    pub count: usize,
+pub(crate) struct Copies {
+    pub indices: Vec<usize>,
 }
 
-impl Summand for Head {
+impl Summand for Copies {
     fn name(&self) -> &'static str {
         "reading"
     }
 
     fn length(&self, grid: Grid) -> usize {
-        self.count * grid.cells()
+        self.indices.len() * grid.cells()
     }
 
     fn fits(&self, grid: Grid, _folds: usize) -> bool {
-        self.count.checked_mul(grid.cells()).is_some()
+        self.indices.len().checked_mul(grid.cells()).is_some()
     }
 
     fn add(&self, share: &Share<'_>, sums: &mut [f64]) -> Outcome<()> {
+        let cells = share.grid().cells();
         for &member in share.members {
-            if let Some(place) = sums.chunks_mut(share.grid().cells()).nth(share.first + member) {
-                place.copy_from_slice(share.chunk.surface(member));
+            if let Ok(place) = self.indices.binary_search(&(share.first + member)) {
+                sums[place * cells..][..cells].copy_from_slice(share.chunk.surface(member));
             }
         }
         share.stage.advance(share.members.len())

@@ -1,0 +1,170 @@
+//! Held-out surfaces with hidden cells, on which every method is judged alike.
+
+use std::time::Instant;
+
+use spt_linalg::{Monitor, Surfaces, SurfacesRef, vector};
+use spt_model::{
+    Model,
+    tuning::{GapShape, HALF_WIDTH},
+};
+
+use crate::{
+    comparison::{Compared, MEAN},
+    error::Error,
+    predict::Predict,
+};
+
+/// Surface `n` is in fold `n mod FOLDS`. Folds are used until this many surfaces, or this many values,
+/// have been held out.
+const FOLDS: usize = 4;
+const ENOUGH_SURFACES: usize = 64;
+const ENOUGH_VALUES: usize = 1 << 18;
+const FEWEST_SURFACES: usize = 4;
+const SHAPES: [GapShape; 2] = [GapShape::Scattered, GapShape::Forecast];
+
+pub(super) struct Contest {
+    folds: Vec<Fold>,
+    /// Errors are measured with the cells multiplied by each of these, and then averaged.
+    measures: Vec<Vec<f64>>,
+}
+
+struct Fold {
+    training: Surfaces,
+    truth: Surfaces,
+    /// For each shape, the truth with its cells hidden.
+    hidden: [Surfaces; 2],
+    /// Each cell's mean and standard deviation in the training surfaces.
+    mean: Vec<f64>,
+    deviations: Vec<f64>,
+}
+
+/// The sums of one method over the folds.
+struct Tally {
+    /// For each shape and each measure: the squared errors, and those of the mean.
+    squares: [Vec<[f64; 2]>; 2],
+    covered: usize,
+    judged: usize,
+}
+
+impl Fold {
+    fn new(surfaces: SurfacesRef<'_>, number: usize, most: usize) -> Self {
+        let grid = surfaces.grid();
+        let training = surfaces.select(|n| n % FOLDS != number);
+        let truth = surfaces.select(|n| n % FOLDS == number && n / FOLDS < most);
+        let hidden = SHAPES.map(|shape| {
+            let cells = shape.cells(grid, number, grid.cells());
+            let mut hidden = truth.clone();
+            for surface in hidden.values_mut().chunks_mut(grid.cells()) {
+                cells.iter().for_each(|&cell| surface[cell] = f64::NAN);
+            }
+            hidden
+        });
+        let moments = |cell: usize| {
+            let values = training.view().iter().map(|surface| surface[cell]);
+            let values: Vec<f64> = values.filter(|value| !value.is_nan()).collect();
+            let mean = vector::mean(&values);
+            let squares: Vec<f64> = values.iter().map(|value| (value - mean).powi(2)).collect();
+            (mean, vector::mean(&squares).sqrt())
+        };
+        let (mean, deviations) = (0..grid.cells()).map(moments).unzip();
+        Self { training, truth, hidden, mean, deviations }
+    }
+}
+
+impl Contest {
+    pub fn new(surfaces: SurfacesRef<'_>, measures: Vec<Vec<f64>>) -> Self {
+        let most = (ENOUGH_VALUES / surfaces.grid().cells()).max(FEWEST_SURFACES);
+        let mut contest = Self { folds: Vec::new(), measures };
+        for number in 0..FOLDS.min(surfaces.count()) {
+            if contest.held_out() < most.min(ENOUGH_SURFACES) {
+                contest.folds.push(Fold::new(surfaces, number, most));
+            }
+        }
+        contest
+    }
+
+    pub fn held_out(&self) -> usize {
+        self.folds.iter().map(|fold| fold.truth.count()).sum()
+    }
+
+    fn tally(&self) -> Tally {
+        Tally {
+            squares: SHAPES.map(|_| vec![[0.0; 2]; self.measures.len()]),
+            covered: 0,
+            judged: 0,
+        }
+    }
+
+    /// Adds the errors of `guess`, which gives the prediction and its deviation at a place of the stack.
+    fn judge(
+        &self,
+        tally: &mut Tally,
+        fold: &Fold,
+        shape: usize,
+        guess: impl Fn(usize) -> (f64, f64),
+    ) {
+        let pairs = fold.truth.values().iter().zip(fold.hidden[shape].values()).enumerate();
+        for (place, (truth, _)) in pairs.filter(|(_, (_, shown))| shown.is_nan()) {
+            let cell = place % fold.mean.len();
+            let (predicted, deviation) = guess(place);
+            let errors = [predicted - truth, fold.mean[cell] - truth];
+            if errors.iter().any(|error| error.is_nan()) {
+                continue;
+            }
+            for (sums, measure) in tally.squares[shape].iter_mut().zip(&self.measures) {
+                (0..2).for_each(|k| sums[k] += (measure[cell] * errors[k]).powi(2));
+            }
+            tally.covered += usize::from(errors[0].abs() <= HALF_WIDTH * deviation);
+            tally.judged += 1;
+        }
+    }
+
+    /// The row of the method that `fit` fits.
+    pub fn enter(
+        &self,
+        fit: impl Fn(&Surfaces) -> Result<Model, Error>,
+        monitor: &Monitor,
+    ) -> Result<Compared, Error> {
+        let start = Instant::now();
+        let predict = Predict::new().sd(true).monitor(monitor.silent());
+        let mut tally = self.tally();
+        for fold in &self.folds {
+            let model = fit(&fold.training)?;
+            for (shape, hidden) in fold.hidden.iter().enumerate() {
+                let prediction = predict.run(&model, hidden.view())?;
+                let deviations = prediction.sd.expect("they were asked for");
+                let guess =
+                    |place| (prediction.surfaces.values()[place], deviations.values()[place]);
+                self.judge(&mut tally, fold, shape, guess);
+            }
+        }
+        let seconds = start.elapsed().as_secs_f64() / self.folds.len() as f64;
+        Ok(Compared { seconds: Some(seconds), ..tally.row() })
+    }
+
+    /// The row of predicting each cell by its mean.
+    pub fn of_mean(&self) -> Compared {
+        let mut tally = self.tally();
+        for fold in &self.folds {
+            let cells = fold.mean.len();
+            for shape in 0..SHAPES.len() {
+                let guess =
+                    |place: usize| (fold.mean[place % cells], fold.deviations[place % cells]);
+                self.judge(&mut tally, fold, shape, guess);
+            }
+        }
+        Compared { method: MEAN.into(), seconds: Some(0.0), ..tally.row() }
+    }
+}
+
+impl Tally {
+    fn row(self) -> Compared {
+        let [scattered, forecast] = self.squares.map(|measures| {
+            let logs: Vec<f64> =
+                measures.iter().map(|[own, of_mean]| (own / of_mean).ln()).collect();
+            Some((vector::mean(&logs) / 2.0).exp()).filter(|error| error.is_finite())
+        });
+        let coverage = (self.judged > 0).then(|| self.covered as f64 / self.judged as f64);
+        Compared { scattered, forecast, coverage, ..Compared::default() }
+    }
+}

@@ -1,0 +1,117 @@
+//! The result of a comparison.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::number::percent;
+
+/// The name of the row for predicting each cell by its mean.
+pub(crate) const MEAN: &str = "mean";
+
+/// How one method predicted surfaces that it had not seen. Errors are root mean squares, over that of
+/// the mean. A method that failed has its `failure`, and no figures.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Compared {
+    /// The method's name, or `mean`.
+    pub method: String,
+    /// Whether rows and columns were divided by their own spread.
+    pub standardise: bool,
+    /// The error with a fifth of the cells hidden anywhere.
+    pub scattered: Option<f64>,
+    /// The error with the last fifth of the rows hidden.
+    pub forecast: Option<f64>,
+    /// The share of all those cells that 95 % intervals covered.
+    pub coverage: Option<f64>,
+    /// The time of one fit and its two predictions. A model file does not keep it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seconds: Option<f64>,
+    /// Why the method could not be used.
+    pub failure: Option<String>,
+}
+
+impl Compared {
+    /// The geometric mean of its errors.
+    pub(crate) fn error(&self) -> Option<f64> {
+        let logs: Vec<f64> = self.scattered.iter().chain(&self.forecast).map(|e| e.ln()).collect();
+        (!logs.is_empty()).then(|| spt_linalg::vector::mean(&logs).exp())
+    }
+
+    /// The method, with its flag if it has one.
+    #[doc(hidden)]
+    pub fn title(&self) -> String {
+        format!("{}{}", self.method, if self.standardise { ", standardised" } else { "" })
+    }
+
+    /// Its figures as text, in the order of the fields.
+    #[doc(hidden)]
+    pub fn figures(&self) -> [String; 4] {
+        let or_dash = |text: Option<String>| text.unwrap_or_else(|| "-".into());
+        let [scattered, forecast, seconds] = [self.scattered, self.forecast, self.seconds]
+            .map(|figure| or_dash(figure.map(|figure| format!("{figure:.3}"))));
+        [scattered, forecast, or_dash(self.coverage.map(percent)), seconds]
+    }
+}
+
+/// Which method predicts the data best: as text through `Display`, and as JSON with these keys.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// Each method, and then the mean.
+    pub methods: Vec<Compared>,
+    /// The method with the least product of its two errors; `None` if all failed.
+    pub best: Option<String>,
+    /// The number of surfaces that were used.
+    pub surfaces: usize,
+    /// The number of them that were predicted, each by a model of three quarters of the rest.
+    pub held_out: usize,
+    /// Whether rows or columns differ so much in size that each error is the geometric mean of two: in
+    /// the data's units, and in standardised ones.
+    pub uneven: bool,
+    /// What the user should know, in whole sentences.
+    pub warnings: Vec<String>,
+}
+
+impl Comparison {
+    /// The row of the best method.
+    pub fn winner(&self) -> Option<&Compared> {
+        self.methods.iter().find(|row| Some(&row.method) == self.best.as_ref())
+    }
+
+    /// What the figures mean.
+    #[doc(hidden)]
+    pub fn legend(&self) -> String {
+        let units = if self.uneven {
+            " Rows or columns differ much in size, so errors count in the data's units and in standardised ones alike."
+        } else {
+            ""
+        };
+        format!(
+            "Errors are on hidden cells of {} held-out surfaces, over that of the mean. Coverage is that of 95 % intervals.{units}",
+            self.held_out
+        )
+    }
+}
+
+impl fmt::Display for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = self.methods.iter().map(|row| row.title().len()).max().unwrap_or(0) + 2;
+        writeln!(
+            f,
+            "{:<width$}{:>10}{:>10}{:>10}{:>10}",
+            "method", "scattered", "forecast", "coverage", "seconds"
+        )?;
+        for row in &self.methods {
+            write!(f, "{:<width$}", row.title())?;
+            match &row.failure {
+                Some(reason) => write!(f, " failed: {reason}")?,
+                None => row.figures().iter().try_for_each(|figure| write!(f, "{figure:>10}"))?,
+            }
+            writeln!(f, "{}", if Some(row) == self.winner() { "  <- best" } else { "" })?;
+        }
+        writeln!(f, "\n{}", self.legend())
+    }
+}

@@ -1,0 +1,169 @@
+//! From surfaces to a labelled model, by one method.
+
+use spt_estimate::{Criterion, Data, Estimate, Estimator, Method};
+use spt_linalg::{Side, vector};
+use spt_model::{Axis, BandKind, Covariance, Model, Projection};
+use spt_solve::Pattern;
+
+use crate::{
+    cell_warnings::CellWarnings,
+    error::Error,
+    fitted::Fitted,
+    number::readable,
+    record::FitRecord,
+    select::{ByPrediction, Select},
+};
+
+/// A projection that moves the estimate by more than this share of its norm gets a warning.
+const LARGE_PROJECTION: f64 = 0.25;
+/// So does a stationary band with this many times the whole variance of a row or a column.
+const OVERSIZED_BAND: f64 = 10.0;
+
+/// Estimates, projects, undoes any scaling, labels and keeps a record.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Estimation {
+    pub estimator: Estimator,
+    pub by_prediction: Option<Pattern>,
+    pub raw: bool,
+    pub axes: [Axis; 2],
+    pub log: bool,
+}
+
+impl Estimation {
+    pub fn new(estimator: Estimator) -> Self {
+        Self { estimator, ..Self::default() }
+    }
+
+    pub fn run(&self, data: &dyn Data) -> Result<Fitted, Error> {
+        let estimate = match self.by_prediction.map(ByPrediction::new) {
+            Some(selector) => {
+                self.estimator.fit_by(data, |sums, bandwidths| selector.scores(sums, bandwidths))?
+            }
+            None => self.estimator.fit(data)?,
+        };
+        let (grid, surfaces) = data.shape();
+        let mut record = self.record(&estimate, surfaces);
+        let about_cells = CellWarnings::of(&estimate);
+        let multipliers = estimate.scaling.multipliers(grid);
+        let projected = match (self.raw, estimate.method, &multipliers) {
+            (true, ..) => None,
+            (false, Method::Likelihood, _) => {
+                Some((estimate.covariance.clone(), Projection::default()))
+            }
+            (false, _, None) => Some(estimate.covariance.projected()?),
+            (false, _, Some(_)) => Some(estimate.covariance.projected_within_reach()?),
+        };
+        let mut covariance = estimate.covariance;
+        if let Some((projected, clipped)) = projected {
+            record.warnings.extend(projection_warning(&clipped));
+            record.projection = Some(clipped);
+            covariance = projected;
+        }
+        let mut mean = estimate.mean;
+        if let Some(units) = multipliers.map(|multipliers| multipliers.map(f64::recip)) {
+            covariance = covariance.rescaled(&units)?;
+            vector::multiply(&mut mean, &units.cells());
+        }
+        record.warnings.extend(self.uneven_warning(&covariance, &estimate.rough_variances));
+
+        let [rows, columns] = self.axes.clone();
+        let model = Model::new(mean, covariance)?.with_axes(rows, columns)?.log(self.log);
+        let model = model.with_scaling(estimate.scaling).with_tuning(estimate.tuning)?;
+        record.warnings.splice(0..0, about_cells.worded(&model));
+        Ok(Fitted { model, record: Some(record) })
+    }
+
+    fn record(&self, estimate: &Estimate, surfaces: usize) -> FitRecord {
+        let mut record = FitRecord {
+            surfaces,
+            missing: estimate.missing,
+            method: estimate.method.name().into(),
+            rounds: estimate.rounds,
+            band: estimate.band.name().into(),
+            bandwidth: estimate.bandwidth,
+            jitter: estimate.shrinkage.map(|chosen| chosen.jitter),
+            weight: estimate.shrinkage.map(|chosen| chosen.weight),
+            warnings: estimate_warnings(estimate),
+            ..FitRecord::default()
+        };
+        if let Some(cv) = &estimate.cv {
+            let select = match (self.by_prediction, cv.select) {
+                (Some(_), _) => Select::Prediction,
+                (None, Criterion::Fit) => Select::Fit,
+                (None, _) => Select::OffDiagonal,
+            };
+            record.select = Some(select.name().into());
+            record.folds = Some(cv.folds);
+            record.cv = cv.curve.clone();
+        }
+        record
+    }
+
+    /// Names the row or column whose variance one stationary band overstates the most.
+    fn uneven_warning(&self, covariance: &Covariance, variances: &[f64]) -> Option<String> {
+        covariance.band().kind().filter(|kind| kind.is_toeplitz())?;
+        let noise = covariance.band_variances()[0];
+        let table = covariance.grid().matrix(variances);
+        let mut lines = Vec::new();
+        for side in Side::BOTH {
+            for (index, line) in side.pick(table, table.transpose()).row_iter().enumerate() {
+                let known: Vec<f64> = line.iter().copied().filter(|own| !own.is_nan()).collect();
+                lines.push((side, index, vector::mean(&known)));
+            }
+        }
+        // A constant line has nothing to predict, and no scale to be divided by.
+        lines.retain(|(.., variance)| *variance > 0.0);
+        let (side, index, variance) = lines.into_iter().min_by(|a, b| a.2.total_cmp(&b.2))?;
+        let axis = &self.axes[side as usize];
+        let name = axis.name().map_or_else(|| side.to_string(), String::from);
+        (noise > OVERSIZED_BAND * variance).then(|| {
+            format!(
+                "The {side}s differ so much in size that one stationary band cannot suit them all: its \
+                 variance is {} times that of the data at {name} {}, where predictions will be poor. \
+                 Fit with --standardise.",
+                readable((noise / variance).round()),
+                axis.label(index),
+            )
+        })
+    }
+}
+
+fn projection_warning(clipped: &Projection) -> Option<String> {
+    (clipped.total_change > LARGE_PROJECTION).then(|| {
+        format!(
+            "Making the estimate positive semi-definite moved it by {:.0} % of its norm. This kind of \
+             band and this bandwidth may not suit the data, or the surfaces may be too few.",
+            100.0 * clipped.total_change
+        )
+    })
+}
+
+fn estimate_warnings(estimate: &Estimate) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if !estimate.converged {
+        warnings.push(format!(
+            "The iteration was still moving when it stopped after {} rounds.",
+            estimate.rounds
+        ));
+    }
+    let Some(cv) = &estimate.cv else { return warnings };
+    if estimate.bandwidth == cv.largest && cv.largest > 0 && estimate.band != BandKind::Diagonal {
+        let advice = if cv.largest + 1 < estimate.covariance.grid().shorter_side() {
+            "A wider band may fit better: raise the maximum bandwidth."
+        } else {
+            "The grid holds no wider band, so the model may not suit the data."
+        };
+        warnings.push(format!(
+            "The chosen bandwidth, {}, is the largest candidate. {advice}",
+            cv.largest
+        ));
+    }
+    if !cv.skipped.is_empty() {
+        let skipped: Vec<String> = cv.skipped.iter().map(usize::to_string).collect();
+        warnings.push(format!(
+            "These bandwidths could not be estimated, and were skipped: {}. Fixing the bandwidth at one shows why.",
+            skipped.join(", ")
+        ));
+    }
+    warnings
+}

@@ -1,0 +1,42 @@
+//! A first look at the surfaces to be predicted.
+
+use spt_linalg::{Source, Surfaces, vector};
+use spt_model::Model;
+
+use crate::{chunks::for_chunks, error::Error};
+
+/// The most surfaces that the choice of a ridge looks at.
+pub(super) const MOST_TRIALS: usize = 48;
+
+/// Whether `surface` lacks a cell that `model` knows.
+pub(crate) fn has_gaps(model: &Model, surface: &[f64]) -> bool {
+    surface.iter().zip(model.mean()).any(|(x, mean)| x.is_nan() && !mean.is_nan())
+}
+
+/// Some of the surfaces with gaps, or of all if none has any, on the model's scale. The choice is as good
+/// as random, and the same however the source is cut into chunks.
+pub(super) fn trial_surfaces(model: &Model, source: &dyn Source) -> Result<Surfaces, Error> {
+    // Those with gaps first, and then by lot.
+    type Rank = (bool, u64);
+    let mut kept: Vec<(Rank, usize, Vec<f64>)> = Vec::new();
+    for_chunks::<Error>(model, source, |chunk| {
+        let rank = |n: usize| {
+            let lot = vector::uniform(0, chunk.first + n).to_bits();
+            (!has_gaps(model, chunk.scaled.surface(n)), lot)
+        };
+        let mut ranked: Vec<(Rank, usize)> =
+            (0..chunk.scaled.count()).map(|n| (rank(n), n)).collect();
+        ranked.sort_unstable();
+        for &(rank, n) in ranked.iter().take(MOST_TRIALS) {
+            kept.push((rank, chunk.first + n, chunk.scaled.surface(n).to_vec()));
+        }
+        kept.sort_by_key(|(rank, ..)| *rank);
+        kept.truncate(MOST_TRIALS);
+        Ok(())
+    })?;
+    let all_complete = kept.iter().all(|((is_complete, _), ..)| *is_complete);
+    kept.retain(|((is_complete, _), ..)| *is_complete == all_complete);
+    kept.sort_by_key(|(_, index, _)| *index);
+    let surfaces: Vec<Vec<f64>> = kept.into_iter().map(|(.., surface)| surface).collect();
+    Ok(Surfaces::new(model.grid(), surfaces.concat())?)
+}
