@@ -165,12 +165,17 @@ impl Choice {
         let is_new =
             |flags: &&[String]| self.axes.is_none() || !flags.iter().any(|own| own == "--axes");
         let Some(flags) = error.working_flags().filter(is_new) else { return error.into() };
-        let given = env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-        let mut words: Vec<String> = given.collect();
-        let end = words.iter().position(|word| word == "--").unwrap_or(words.len());
-        words.splice(end..end, flags.iter().cloned());
-        Failure::Data(format!("{error}\nFor example:\n  spt {}", syntax::shell_line(&words)))
+        Failure::Data(format!("{error}\nFor example:\n  {}", this_command_with(flags)))
     }
+}
+
+/// The command that is running, with `flags` added, as a line for the shell.
+pub fn this_command_with(flags: &[String]) -> String {
+    let given = env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    let mut words: Vec<String> = given.collect();
+    let end = words.iter().position(|word| word == "--").unwrap_or(words.len());
+    words.splice(end..end, flags.iter().cloned());
+    format!("spt {}", syntax::shell_line(&words))
 }
 
 /// What messages call the data.

@@ -5,6 +5,7 @@ mod failure;
 mod files;
 mod fit_flags;
 mod input;
+mod next_step;
 mod stack_output;
 mod stopwatch;
 mod terminal;

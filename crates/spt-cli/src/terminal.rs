@@ -26,7 +26,7 @@ static READING: OnceLock<String> = OnceLock::new();
 /// The data's warnings, which may explain a failure.
 static ON_FAILURE: OnceLock<Vec<String>> = OnceLock::new();
 
-/// Has the result's first paragraph end with these `notes` on the data.
+/// Has the result start with these `notes` on the data.
 pub fn tell_reading(notes: Vec<String>) {
     if !notes.is_empty() {
         READING.get_or_init(|| format!("Read        {}", notes.join("; ")));
@@ -44,9 +44,7 @@ pub fn fail(failure: &Failure) {
 }
 
 fn with_reading(text: &str) -> String {
-    let Some(reading) = READING.get() else { return text.into() };
-    let (paragraph, rest) = text.split_at(text.find("\n\n").unwrap_or(text.len()));
-    format!("{paragraph}\n{reading}{rest}")
+    READING.get().map_or(text.into(), |reading| format!("{reading}\n{text}"))
 }
 
 /// A command's result, in both forms.

@@ -34,7 +34,11 @@ pub fn report(fitted: &Fitted, source: &str) -> Result<Page, Error> {
         add_comparison(&mut page, comparison);
     }
 
-    let unit = if model.is_log() { " of the logarithm" } else { "" };
+    let unit = match summary.units() {
+        Some(units) => format!(" ({units})"),
+        None if model.is_log() => " of the logarithm".into(),
+        None => String::new(),
+    };
     let grey = if summary.unobserved_cells > 0 { " Grey cells were never observed." } else { "" };
     page.heading("The typical surface");
     page.paragraph(&format!(

@@ -12,7 +12,7 @@ use spt_io::{NamedArray, encode_npz};
 use spt_linalg::{Grid, Monitor, Side, SurfacesRef, dense};
 use spt_model::Axis;
 
-use crate::error::Error;
+use crate::{error::Error, number::readable};
 
 /// The leading separable terms of an empirical covariance: as text through `Display`, and as JSON
 /// with the keys `surfaces`, `grid`, `norm`, `scores`, `shares`, `symmetric` and `remainder`.
@@ -122,7 +122,7 @@ impl Expanded {
             let factors = if term.is_symmetric() { "symmetric" } else { "antisymmetric" };
             lines.push([
                 (index + 1).to_string(),
-                format!("{:.4e}", term.score),
+                readable(term.score),
                 percent(term.share),
                 percent(cumulative),
                 factors.into(),

@@ -17,6 +17,7 @@ pub struct Fit {
     auto: bool,
     weights: Option<Weights>,
     with_plain: bool,
+    units: Option<String>,
     warnings: Vec<String>,
 }
 
@@ -68,10 +69,13 @@ impl Fit {
         self
     }
 
-    /// Takes the labels, the scale and the warnings of the data set that will be fitted.
+    /// Takes the labels, the scale, the units and the warnings of the data set that will be fitted.
     pub fn describing(self, data: &Dataset) -> Self {
         let [rows, columns] = Side::BOTH.map(|side| data.axis(side).clone());
-        Self { warnings: data.warnings(), ..self }.with_axes(rows, columns).log(data.is_log())
+        let units = data.units().map(String::from);
+        Self { units, warnings: data.warnings(), ..self }
+            .with_axes(rows, columns)
+            .log(data.is_log())
     }
 
     /// Also records the leading eigenfunctions of plain partial tracing, at the cost of one more fit.
@@ -107,6 +111,7 @@ impl Fit {
         }
         let mut fitted = estimation.run(data)?;
         let record = fitted.record.as_mut().expect("a fit has a record");
+        record.units.clone_from(&self.units);
         let mut warnings = self.data_warnings();
         if record.fitted_by() == Some(Method::Likelihood) {
             // It needs no order on the axes.

@@ -20,6 +20,15 @@ pub fn percent(share: f64) -> String {
     format!("{:.1} %", 100.0 * share)
 }
 
+/// The units of a variance: `K²`, or `(m/s)²`.
+pub(crate) fn squared(units: &str) -> String {
+    if units.chars().all(char::is_alphabetic) {
+        format!("{units}²")
+    } else {
+        format!("({units})²")
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::readable;

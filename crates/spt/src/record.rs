@@ -16,6 +16,9 @@ pub struct FitRecord {
     pub surfaces: usize,
     /// The number of missing values.
     pub missing: usize,
+    /// The units of the data, before any logarithm, if its files state them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub units: Option<String>,
     /// The estimator's name.
     pub method: String,
     /// The rounds that an iterative method took; else 0.

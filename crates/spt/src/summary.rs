@@ -6,7 +6,7 @@ use spt_model::{Axis, Model, Projection, Term};
 
 use crate::{
     error::Error,
-    number::{percent, readable},
+    number::{percent, readable, squared},
     pca::factor_components,
     record::FitRecord,
 };
@@ -96,6 +96,13 @@ impl Summary {
         })
     }
 
+    /// The units of the mean and of standard deviations. Logarithms have none.
+    #[doc(hidden)]
+    pub fn units(&self) -> Option<&str> {
+        // CF marks a quantity without a dimension by "1".
+        self.fit.units.as_deref().filter(|units| !self.log && *units != "1")
+    }
+
     /// Each line of the text, as a heading and what follows it.
     pub fn lines(&self) -> Vec<(&'static str, String)> {
         let fit = &self.fit;
@@ -109,25 +116,32 @@ impl Summary {
                 lines.push((heading, text.clone()));
             }
         }
+        lines.extend(fit.units.clone().map(|units| ("Units", units)));
         if self.log {
             lines.push(("Scale", "natural logarithms".into()));
         }
         if fit.missing > 0 {
             let share = percent(fit.missing as f64 / (fit.surfaces as f64 * (k1 * k2) as f64));
-            let never = self.unobserved_cells;
-            lines.push((
-                "Missing",
-                format!("{} values ({share}); {never} cells were never observed", fit.missing),
-            ));
+            let values = if fit.missing == 1 { "value" } else { "values" };
+            let never = match self.unobserved_cells {
+                0 => String::new(),
+                1 => "; 1 cell was never observed".into(),
+                cells => format!("; {cells} cells were never observed"),
+            };
+            lines.push(("Missing", format!("{} {values} ({share}){never}", fit.missing)));
         }
-        lines.extend(self.scaling().map(|text| ("Units", text)));
+        lines.extend(self.scaling().map(|text| ("Scaling", text)));
         lines.push(("Model", self.structure()));
         lines.extend(self.choices());
         let low_rank = match self.rank {
             0 => String::new(),
             _ => format!(" and {} in the low-rank part", percent(self.low_rank_share)),
         };
-        let (total, banded) = (readable(self.total_variance), percent(self.band_share));
+        let mut total = readable(self.total_variance);
+        if let Some(units) = self.units() {
+            total += &format!(" {}", squared(units));
+        }
+        let banded = percent(self.band_share);
         lines.push((
             "Variance",
             format!("{total} in all, {banded} of it in the banded part{low_rank}"),
@@ -201,12 +215,14 @@ impl Summary {
         let scores = || self.fit.cv.iter().map(|point| point.score);
         let lowest = scores().fold(f64::INFINITY, f64::min);
         let highest = scores().fold(f64::NEG_INFINITY, f64::max);
-        writeln!(f, "\n{:>4}  {:>12}  above the lowest", "d", "score")?;
+        writeln!(f, "\n{:>4}  {:>12}  {:>16}", "d", "score", "above the lowest")?;
         for point in &self.fit.cv {
             let bar =
                 "#".repeat((BAR * (point.score - lowest) / (highest - lowest)).ceil() as usize);
             let mark = if point.bandwidth == self.fit.bandwidth { "<- chosen" } else { &bar };
-            let line = format!("{:>4}  {:>12}  {mark}", point.bandwidth, readable(point.score));
+            // Scores often differ only beyond the digits that are shown.
+            let [score, excess] = [point.score, point.score - lowest].map(readable);
+            let line = format!("{:>4}  {score:>12}  {excess:>16}  {mark}", point.bandwidth);
             writeln!(f, "{}", line.trim_end())?;
         }
         Ok(())

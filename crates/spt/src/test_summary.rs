@@ -5,6 +5,8 @@ use std::fmt;
 use serde::Serialize;
 use spt_estimate::{Bootstrap, Studentise};
 
+use crate::number::readable;
+
 /// A test in brief: as text through `Display`, and as JSON with these keys.
 #[derive(Clone, Debug, Serialize)]
 pub struct TestSummary {
@@ -76,13 +78,13 @@ impl fmt::Display for TestSummary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [rows, columns] = self.grid;
         let p_value = if self.p_value < 1e-3 {
-            format!("{:.2e}", self.p_value)
+            readable(self.p_value)
         } else {
             format!("{:.3}", self.p_value)
         };
         writeln!(f, "Data        {} surfaces of {rows} x {columns}", self.surfaces)?;
         writeln!(f, "Hypothesis  {}", self.hypothesis())?;
-        writeln!(f, "Statistic   {:.6e}, {}", self.statistic, self.what_was_measured())?;
+        writeln!(f, "Statistic   {}, {}", readable(self.statistic), self.what_was_measured())?;
         writeln!(f, "p-value     {p_value} ({})", self.reference())
     }
 }

@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use serde_json::json;
+use spt::number::readable;
 
 use crate::{
     failure::{About, Outcome},
@@ -21,7 +22,8 @@ impl Arguments {
         let (estimate, truth) = (input::model(&self.estimate)?, input::model(&self.truth)?);
         let relative = estimate.relative_distance(&truth).about(self.truth.display())?;
         let absolute = relative * truth.model.covariance().norm();
-        let text = format!("Relative    {relative:.6}\nAbsolute    {absolute:.6e}");
+        let text =
+            format!("Relative    {}\nAbsolute    {}", readable(relative), readable(absolute));
         Ok(Report::new(text, json!({ "relative": relative, "absolute": absolute })))
     }
 }

@@ -11,6 +11,7 @@ use crate::{
     files,
     fit_flags::Shared,
     input::{self, Choice},
+    next_step::{self, DataFlags},
     stopwatch::Stopwatch,
     terminal::Report,
     values::{self, OrAuto},
@@ -57,6 +58,9 @@ pub struct Arguments {
     #[command(flatten)]
     shared: Shared,
     #[command(flatten)]
+    data_flags: DataFlags,
+    // After `data_flags`, since parsing it takes the flags away.
+    #[command(flatten)]
     choice: Choice,
 }
 
@@ -75,6 +79,11 @@ impl Arguments {
 
         let mut report = info::describe(&fitted)?;
         report.json["seconds"] = seconds;
+        let next = match &self.output {
+            Some(model) => next_step::use_model(&fitted, model, &self.data, &self.data_flags),
+            None => next_step::keep_model(&self.data[0]),
+        };
+        report.text += &format!("\n{next}");
         let page = match self.report {
             Some(_) => info::page(&fitted, &self.data)?,
             None => String::new(),

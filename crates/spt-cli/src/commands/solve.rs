@@ -1,7 +1,7 @@
 use std::{path::PathBuf, time::Instant};
 
 use serde_json::json;
-use spt::{Algorithm, Monitor, SolveOptions, io::Frame};
+use spt::{Algorithm, Monitor, SolveOptions, io::Frame, number::readable};
 
 use crate::{
     failure::{About, Outcome},
@@ -73,9 +73,9 @@ impl Arguments {
             (_, steps) => format!("in {steps} steps"),
         };
         let text = format!(
-            "Solved for {} {steps}, to a relative residual of {:.1e}",
+            "Solved for {} {steps}, to a relative residual of {}",
             input::stack(&y),
-            solution.residual
+            readable(solution.residual)
         );
         let json = json!({
             "surfaces": y.count(),

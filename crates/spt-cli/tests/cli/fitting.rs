@@ -8,7 +8,8 @@ use crate::sandbox::Sandbox;
 fn summaries_of_the_data_sets() {
     let sandbox = Sandbox::new();
     let fitted = sandbox.text("fit death-rates.npy -o m.npz");
-    assert_eq!(fitted, sandbox.text("info m.npz"));
+    let (summary, _) = fitted.split_once("\nNext, ").unwrap();
+    assert_eq!(summary, sandbox.text("info m.npz"));
     assert_snapshot!("death_rates", fitted);
     assert_snapshot!("components", sandbox.text("pca m.npz death-rates.npy --components 2,3"));
     assert_snapshot!("sea_temperature", sandbox.text("fit sea-temperature.npy"));

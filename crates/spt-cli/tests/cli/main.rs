@@ -9,6 +9,7 @@ mod interface;
 mod interruptions;
 mod labelled;
 mod manual;
+mod next_step;
 mod predicting;
 mod reading;
 mod sandbox;

@@ -1,7 +1,7 @@
 //! The manual's examples. A page's `sh` and `console` blocks run in order, in one folder.
 #![cfg(unix)]
 
-use std::{env, fs, path::Path, process::Command};
+use std::fs;
 
 use crate::sandbox::Sandbox;
 
@@ -28,9 +28,7 @@ fn examples(page: &str) -> Vec<(&str, Option<String>)> {
 #[test]
 fn the_commands_run_and_print_what_is_shown() {
     let datasets = spt_testkit::dataset("");
-    let (root, binary) = (datasets.join(".."), Path::new(env!("CARGO_BIN_EXE_spt")));
-    let search_path =
-        format!("{}:{}", binary.parent().unwrap().display(), env::var("PATH").unwrap());
+    let root = datasets.join("..");
     let pages = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let mut count = 0;
     for page in pages.chain([root.join("README.md")]).filter(|page| page.is_file()) {
@@ -38,12 +36,7 @@ fn the_commands_run_and_print_what_is_shown() {
         std::os::unix::fs::symlink(&datasets, sandbox.path("datasets")).unwrap();
         for (command, shown) in examples(&text) {
             let command = command.replace("cargo run --release --", "spt");
-            let output = Command::new("sh")
-                .args(["-c", &format!("exec 2>&1; {command}")])
-                .env("PATH", &search_path)
-                .current_dir(sandbox.path(""))
-                .output()
-                .unwrap();
+            let output = sandbox.shell(&format!("exec 2>&1; {command}"));
             let printed = String::from_utf8(output.stdout).unwrap();
             assert!(output.status.success(), "{}: {command}\n{printed}", page.display());
             if let Some(shown) = shown {

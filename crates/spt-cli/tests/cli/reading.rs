@@ -80,3 +80,23 @@ fn a_filled_field_is_written_as_netcdf() {
     assert_eq!(sandbox.read("y.nc"), sandbox.read("y.npy"));
     assert!(sandbox.text("fit y.nc --bandwidth 0").contains("precip [mm] by time, lat, lon"));
 }
+
+#[test]
+fn the_files_units_reach_the_summary_the_model_and_the_report() {
+    let sandbox = Sandbox::new();
+    for (units, variance) in [("K", " K² in all"), ("m/s", " (m/s)² in all")] {
+        let line = |k: usize| format!("s{},{},{},{}\n", k / 12, k / 4 % 3, k % 4, 1 + k * k % 17);
+        let lines: String = (0..120).map(line).collect();
+        std::fs::write(sandbox.path("x.csv"), format!("site,y,x,level [{units}]\n{lines}"))
+            .unwrap();
+
+        sandbox.text("fit x.csv -o m.npz --report r.html");
+        let summary = sandbox.text("info m.npz");
+        assert!(summary.contains(&format!("Units       {units}\n")), "{summary}");
+        assert!(summary.contains(variance), "{summary}");
+        let page = std::fs::read_to_string(sandbox.path("r.html")).unwrap();
+        assert!(page.contains(&format!("standard deviation ({units})")));
+        // The variance of a logarithm has no units.
+        assert!(!sandbox.text("fit x.csv --log").contains('²'));
+    }
+}

@@ -37,6 +37,17 @@ impl Sandbox {
         self.command(line).output().unwrap()
     }
 
+    /// Runs a line of the shell, in which `spt` is the binary under test.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Output {
+        let binary = PathBuf::from(env!("CARGO_BIN_EXE_spt"));
+        let folder = binary.parent().unwrap().display();
+        let search_path = format!("{folder}:{}", std::env::var("PATH").unwrap());
+        let mut shell = Command::new("sh");
+        shell.args(["-c", line]).env("PATH", search_path).current_dir(self.0.path());
+        shell.output().unwrap()
+    }
+
     /// Standard output, then standard error, of a run that must succeed.
     #[track_caller]
     pub fn text(&self, line: &str) -> String {
