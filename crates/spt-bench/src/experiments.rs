@@ -6,6 +6,7 @@ mod errors;
 mod gaps;
 mod grid_size;
 mod hmd;
+mod idea;
 mod mortality;
 mod other_tests;
 mod prediction;
@@ -20,6 +21,7 @@ type Experiment = fn(&Context, &mut Section<'_>) -> anyhow::Result<()>;
 
 /// In the order of the index page.
 pub const ALL: &[(&str, Experiment)] = &[
+    ("idea", idea::run),
     ("setup", setup::run),
     ("errors", errors::run),
     ("grid", grid_size::run),

@@ -13,7 +13,7 @@ use spt::{
 };
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/rust.md")]
+#[doc = include_str!("../../../README.md")]
 struct ExamplesOfTheManual;
 
 const RIDGE: f64 = 1e-5;

@@ -1,5 +1,6 @@
 //! The separable-plus-banded covariance of a random surface,
-//! `C[i,j,k,l] = A1[i,k] A2[j,l] + B[i,j,k,l]`, and the model that holds it with a mean.
+//! `C[i,j,k,l] = A1[i,k] A2[j,l] + B[i,j,k,l]`, and the model that holds it with a mean. A covariance
+//! may also have a term of low rank.
 //!
 //! Nothing here forms the `(K1 K2)^2` entries of `C`, or knows how it was fitted.
 //!

@@ -12,7 +12,7 @@ use spt::{
 };
 
 use crate::{
-    canvas::{self, Figure, HEIGHT, WIDTH},
+    canvas::{self, Area, Drawn, Figure, HEIGHT, WIDTH},
     scale::{Scale, extent},
     text::shortened,
 };
@@ -33,7 +33,12 @@ pub struct Heatmap {
     values: Mat<f64>,
     axes: [(String, Axis); 2],
     logarithmic: bool,
+    lines: Vec<[Cell; 2]>,
+    notes: Vec<(String, Cell)>,
 }
+
+/// A row and a column.
+type Cell = [usize; 2];
 
 impl Heatmap {
     /// `quantity` titles the colour bar.
@@ -49,6 +54,8 @@ impl Heatmap {
             values: values.to_owned(),
             axes,
             logarithmic: false,
+            lines: Vec::new(),
+            notes: Vec::new(),
         }
     }
 
@@ -98,6 +105,20 @@ impl Heatmap {
         Self { logarithmic, ..self }
     }
 
+    /// Adds a white line between the centres of two cells.
+    #[doc(hidden)]
+    pub fn line(mut self, from: Cell, to: Cell) -> Self {
+        self.lines.push([from, to]);
+        self
+    }
+
+    /// Adds white text that starts at a cell.
+    #[doc(hidden)]
+    pub fn note(mut self, text: impl Into<String>, at: Cell) -> Self {
+        self.notes.push((text.into(), at));
+        self
+    }
+
     /// Draws the map.
     pub fn draw(&self) -> Figure {
         let pixels = self.pixels();
@@ -134,6 +155,7 @@ impl Heatmap {
                 Scale::cells(rows, self.values.nrows().max(1), 100).reversed(),
             ];
             let map = canvas::frame(&left, scales, [column_title, row_title], false)?;
+            self.annotate(&map.plotting_area().strip_coord_spec())?;
 
             let mut builder = ChartBuilder::on(&right);
             builder
@@ -153,6 +175,23 @@ impl Heatmap {
             Ok(image(map.plotting_area().get_pixel_range(), &shades, pixels.ncols(), signed)
                 + &image(key.plotting_area().get_pixel_range(), &ramp, 1, signed))
         })
+    }
+
+    fn annotate(&self, map: &Area<'_>) -> Drawn<()> {
+        let (width, height) = map.dim_in_pixel();
+        let along = |index: usize, cells: usize, length: u32| {
+            ((index as f64 + 0.5) / cells as f64 * f64::from(length)).round() as i32
+        };
+        let centre = |[row, column]: Cell| {
+            (along(column, self.values.ncols(), width), along(row, self.values.nrows(), height))
+        };
+        for ends in &self.lines {
+            map.draw(&PathElement::new(ends.map(centre), WHITE.stroke_width(2)))?;
+        }
+        for (text, cell) in &self.notes {
+            map.draw(&Text::new(text.as_str(), centre(*cell), canvas::font(16).color(&WHITE)))?;
+        }
+        Ok(())
     }
 
     fn pixels(&self) -> Mat<f64> {

@@ -1,6 +1,8 @@
 //! Separable-plus-banded covariances of random surfaces: the front door.
 //!
 //! This crate holds the workflows that need several layers, and re-exports each layer as a module.
+//! Each layer is also a crate that works alone. The name `spt` on crates.io is another project's, so
+//! depend on this one by `path` or by `git`.
 //!
 //! ```
 //! use spt::{Estimator, Fit, Grid, sim::{Filter, Noise, Sampler, Scenario}};
@@ -14,6 +16,22 @@
 //! println!("{}", fitted.summary()?);
 //! # Ok::<(), spt::Error>(())
 //! ```
+//!
+//! | to | start at |
+//! |---|---|
+//! | read files | [`Dataset`], or a [`Source`] of your own |
+//! | estimate and test a covariance | [`Fit`], [`GoodnessOfFit`], [`Expanded`] |
+//! | fill gaps and forecast | [`Fit::auto`], then [`Predict`] |
+//! | describe surfaces | [`Pca`], [`Scoring`] |
+//! | invert a covariance | [`SolveOptions`] |
+//!
+//! The folder `examples` has whole programs: `cargo run --release --package spt --example forecast`.
+//!
+//! Work runs on the current rayon pool. A [`Monitor`] gets the progress of long work, and can cancel
+//! it. To spread a fit over machines, implement [`estimate::Data`].
+//!
+//! Matrices are faer's: use the re-export [`linalg::faer`]. Items that these pages do not show serve
+//! the other spt crates, and may change in any release.
 
 mod cell_warnings;
 mod chunks;
