@@ -12,7 +12,7 @@ const ROWS: &[&[&str]] = &[
     &["spt-io"],
     &["spt"],
     &["spt-report"],
-    &["spt-cli", "spt-python", "spt-bench"],
+    &["spt-cli", "spt-python", "spt-r", "spt-bench"],
     &["xtask", "spt-testkit"],
 ];
 
@@ -24,6 +24,7 @@ const CONFINED: &[(&[&str], &[&str])] = &[
     (&["plotters"], &["spt-report"]),
     (&["clap", "indicatif", "ctrlc"], &["spt-cli", "spt-bench"]),
     (&["pyo3", "numpy"], &["spt-python"]),
+    (&["savvy"], &["spt-r"]),
 ];
 
 /// Each crate with each dependency that is not for its tests alone.

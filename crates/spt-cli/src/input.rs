@@ -45,10 +45,10 @@ pub struct Choice {
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
     /// How a table is laid out, where that is not evident
-    #[arg(long, value_name = "KIND", value_parser = values::named(LAYOUTS))]
+    #[arg(long, value_name = "KIND", value_parser = values::named(Layout::NAMED))]
     layout: Option<Layout>,
     /// The decimal mark of a table, where that is not evident
-    #[arg(long, value_name = "MARK", value_parser = values::named(&[("point", Decimal::Point), ("comma", Decimal::Comma)]))]
+    #[arg(long, value_name = "MARK", value_parser = values::named(Decimal::NAMED))]
     decimal: Option<Decimal>,
     /// The encoding of text that is not Unicode, such as windows-1250 [default: a guess, with a warning]
     #[arg(long, value_name = "NAME")]
@@ -57,14 +57,6 @@ pub struct Choice {
     #[arg(long, value_name = "WHAT", default_value = "error", value_parser = ["error", "gap"])]
     nonpositive: String,
 }
-
-const LAYOUTS: &[(&str, Layout)] = &[
-    ("long", Layout::Long),
-    ("plain", Layout::Plain),
-    ("labelled", Layout::Labelled),
-    ("row-labels", Layout::RowLabels),
-    ("column-labels", Layout::ColumnLabels),
-];
 
 /// Whether logarithms of the data are taken, on reading or later.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,6 +1,7 @@
 mod account;
 mod across_files;
 mod folders;
+mod in_memory;
 mod part;
 
 use std::{
@@ -59,6 +60,13 @@ impl Dataset {
         let start = Instant::now();
         let room = selection.memory.unwrap_or(128 * MEGABYTE) / 8;
         let stacks = load_all(&folders::expand(paths)?, selection, room)?;
+        let dataset = Self::aligned(stacks, selection)?.settled(room)?;
+        dataset.spent(start);
+        Ok(dataset)
+    }
+
+    /// The stacks on one grid, with nothing read yet.
+    fn aligned(stacks: Vec<(PathBuf, Stack)>, selection: &Selection) -> Result<Self, Error> {
         let files: Vec<_> = stacks.iter().map(|(path, stack)| (path.as_path(), stack)).collect();
         let quantity = across_files::quantity(&files)?;
         let rows = align(&files, Side::Rows, selection)?;
@@ -70,7 +78,7 @@ impl Dataset {
             .map(|((path, stack), (rows, columns))| Part { path, stack, rows, columns })
             .collect();
 
-        let mut dataset = Self {
+        Ok(Self {
             grid,
             count: parts.iter().map(|part| part.stack.count).sum(),
             axes: [rows.axis, columns.axis],
@@ -81,23 +89,26 @@ impl Dataset {
             joined_labels: None,
             warnings: [rows.warnings, columns.warnings].concat(),
             reading_nanoseconds: 0.into(),
-        };
-        dataset.warnings.extend(across_files::other_array(&dataset.parts));
-        if !dataset.join_series()? {
-            dataset.warnings.extend(across_files::overlap(&dataset.parts));
+        })
+    }
+
+    /// Joins series, and reads the surfaces if they have `room`.
+    fn settled(mut self, room: usize) -> Result<Self, Error> {
+        self.warnings.extend(across_files::other_array(&self.parts));
+        if !self.join_series()? {
+            self.warnings.extend(across_files::overlap(&self.parts));
             // An array on disk costs little to read again, so no more of it is held than one chunk.
             let is_on_disk = |part: &Part| matches!(part.stack.values, Values::OnDisk(_));
-            let most = if dataset.parts.iter().all(is_on_disk) {
-                dataset.surfaces_per_chunk() * grid.cells()
+            let most = if self.parts.iter().all(is_on_disk) {
+                self.surfaces_per_chunk() * self.grid.cells()
             } else {
                 room
             };
-            if dataset.count.saturating_mul(grid.cells()) <= most {
-                dataset.hold(dataset.load()?);
+            if self.count.saturating_mul(self.grid.cells()) <= most {
+                self.hold(self.load()?);
             }
         }
-        dataset.spent(start);
-        Ok(dataset)
+        Ok(self)
     }
 
     fn hold(&mut self, surfaces: Surfaces) {

@@ -62,6 +62,13 @@ impl ModelFile {
         File::open(path).map_err(Problem::from).and_then(decode).map_err(|problem| problem.at(path))
     }
 
+    /// Whether the file is meant as a model, be it sound or not.
+    #[doc(hidden)]
+    pub fn is_one(path: &Path) -> bool {
+        let file = path.is_file().then(|| File::open(path).ok()).flatten();
+        file.is_some_and(|file| Archive::open(file).is_ok_and(|own| own.has(DESCRIPTION)))
+    }
+
     /// Reads and checks a file's bytes.
     pub fn decode(bytes: &[u8]) -> Result<Self, Error> {
         decode(Cursor::new(bytes)).map_err(|problem| Error::Bytes(Box::new(problem)))

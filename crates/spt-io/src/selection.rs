@@ -22,6 +22,18 @@ pub enum Layout {
     ColumnLabels,
 }
 
+impl Layout {
+    /// Those that users choose, by name.
+    #[doc(hidden)]
+    pub const NAMED: &[(&str, Self)] = &[
+        ("long", Self::Long),
+        ("plain", Self::Plain),
+        ("labelled", Self::Labelled),
+        ("row-labels", Self::RowLabels),
+        ("column-labels", Self::ColumnLabels),
+    ];
+}
+
 /// The mark before a number's decimals.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -33,6 +45,12 @@ pub enum Decimal {
     Point,
     /// `1,5`
     Comma,
+}
+
+impl Decimal {
+    /// Those that users choose, by name.
+    #[doc(hidden)]
+    pub const NAMED: &[(&str, Self)] = &[("point", Self::Point), ("comma", Self::Comma)];
 }
 
 /// Which data to take from a file, and how to read it.

@@ -44,6 +44,26 @@ impl Frame {
         Self { shape: data.array_shape(), axes, coordinates, ..Self::stack(data.count(), model) }
     }
 
+    /// The array's shape, and what each of its axes stands for.
+    pub fn layout(&self) -> (&[usize], &[Axis]) {
+        (&self.shape, &self.axes[self.axes.len() - self.shape.len()..])
+    }
+
+    /// Those of the input alone.
+    pub fn of(data: &Dataset) -> Self {
+        let [rows, columns] = Side::BOTH.map(|side| data.axis(side).clone());
+        Self {
+            grid: data.grid(),
+            count: data.count(),
+            shape: data.array_shape(),
+            axes: [data.surface_axis(), rows, columns],
+            coordinates: data.coordinates().clone(),
+            variable: None,
+            units: None,
+            is_log: data.is_log(),
+        }
+    }
+
     /// `count` unlabelled surfaces on the model's grid.
     pub fn stack(count: usize, model: &Model) -> Self {
         let grid = model.grid();

@@ -87,7 +87,39 @@ impl Part {
             + if self.stack.axes[1].labels().is_none() { " (counting from 0)" } else { "" }
     }
 
-    fn is_whole(&self) -> bool {
+    /// Marks the gaps, refuses bad values and takes logarithms, in the surfaces from `first` on.
+    pub fn clean(&self, selection: &Selection, first: usize, out: &mut [f64]) -> Result<(), Error> {
+        for mark in selection.numeric_gaps() {
+            // A file of single precision holds the mark rounded.
+            let rounded = f64::from(mark as f32);
+            let is_marked = |value: f64| value == mark || value == rounded;
+            out.iter_mut().filter(|value| is_marked(**value)).for_each(|value| *value = f64::NAN);
+        }
+        let Selection { log, positive, nonpositive_as_gaps, .. } = *selection;
+        if nonpositive_as_gaps {
+            out.iter_mut().filter(|value| **value <= 0.0).for_each(|value| *value = f64::NAN);
+        }
+        if let Some(at) =
+            (log || positive).then(|| out.iter().position(|value| *value <= 0.0)).flatten()
+        {
+            return Err(Problem::NotPositive { place: self.describe(first, at), value: out[at] }
+                .at(&self.path));
+        }
+        // Estimation finds infinities too, but knows neither the file nor the labels.
+        if let Some(at) = (!spt_linalg::vector::dot(out, out).is_finite())
+            .then(|| out.iter().position(|value| value.is_infinite()))
+            .flatten()
+        {
+            return Err(Problem::Infinite { place: self.describe(first, at), value: out[at] }
+                .at(&self.path));
+        }
+        if log {
+            out.iter_mut().for_each(|value| *value = value.ln());
+        }
+        Ok(())
+    }
+
+    pub fn is_whole(&self) -> bool {
         let all = |places: &Places, size| places.iter().copied().eq((0..size).map(Some));
         all(&self.rows, self.stack.grid.rows()) && all(&self.columns, self.stack.grid.columns())
     }
@@ -107,37 +139,7 @@ impl Reader<'_> {
     /// Fills `out` with the surfaces from `first` on.
     pub fn read(&mut self, first: usize, out: &mut [f64]) -> Result<(), Error> {
         self.read_stored(first, out)?;
-        for mark in self.selection.numeric_gaps() {
-            // A file of single precision holds the mark rounded.
-            let rounded = f64::from(mark as f32);
-            let is_marked = |value: f64| value == mark || value == rounded;
-            out.iter_mut().filter(|value| is_marked(**value)).for_each(|value| *value = f64::NAN);
-        }
-        let Selection { log, positive, nonpositive_as_gaps, .. } = *self.selection;
-        if nonpositive_as_gaps {
-            out.iter_mut().filter(|value| **value <= 0.0).for_each(|value| *value = f64::NAN);
-        }
-        if let Some(at) =
-            (log || positive).then(|| out.iter().position(|value| *value <= 0.0)).flatten()
-        {
-            return Err(Problem::NotPositive {
-                place: self.part.describe(first, at),
-                value: out[at],
-            }
-            .at(&self.part.path));
-        }
-        // Estimation finds infinities too, but knows neither the file nor the labels.
-        if let Some(at) = (!spt_linalg::vector::dot(out, out).is_finite())
-            .then(|| out.iter().position(|value| value.is_infinite()))
-            .flatten()
-        {
-            return Err(Problem::Infinite { place: self.part.describe(first, at), value: out[at] }
-                .at(&self.part.path));
-        }
-        if log {
-            out.iter_mut().for_each(|value| *value = value.ln());
-        }
-        Ok(())
+        self.part.clean(self.selection, first, out)
     }
 
     fn read_stored(&mut self, first: usize, out: &mut [f64]) -> Result<(), Error> {

@@ -69,8 +69,10 @@ impl<'a> Body<'a> {
         let is_comment = |row: &Row<'_>| {
             row.get(0).starts_with("# ") || row.get(0) == "#" && cells.delimiter == Some(b' ')
         };
-        let mut rows: Vec<Row<'a>> =
-            cells.rows().filter(|row| row.filled() > 0 && !is_comment(row)).collect();
+        let mut rows: Vec<Row<'a>> = cells
+            .rows()
+            .filter(|row| row.filled() > 0 && (cells.lacks_comments || !is_comment(row)))
+            .collect();
         let above = rows.drain(..count_titles(&rows)).next_back();
         let warnings = remove_footer(&mut rows);
         let lines = rows.first()?.line..rows.last()?.line;

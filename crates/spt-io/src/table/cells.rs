@@ -16,6 +16,8 @@ pub(crate) struct Cells {
     rows: Vec<(usize, Range<usize>)>,
     /// What separated the fields; `None` for a spreadsheet.
     pub delimiter: Option<u8>,
+    /// Whether every row is data, whatever it starts with.
+    pub lacks_comments: bool,
     /// What was guessed to get this far.
     pub notes: Vec<String>,
 }

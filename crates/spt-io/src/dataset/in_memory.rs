@@ -1,0 +1,91 @@
+//! Data that a front end already holds, read by the same rules as a file.
+
+use std::path::Path;
+
+use spt_linalg::Surfaces;
+use spt_model::Axis;
+
+use super::Dataset;
+use crate::{
+    error::{Error, Problem},
+    keyed::{self, Key, Keyed, Order, Roles},
+    selection::Selection,
+    stack::{Stack, Values},
+    table::{self, Cells},
+};
+
+impl Dataset {
+    /// An array in C order, with the length and the labels of each dimension. Messages call it `name`.
+    /// The values are copied only if the selection moves them.
+    #[doc(hidden)]
+    pub fn from_array(
+        name: &str,
+        dimensions: &[(usize, Axis)],
+        values: Vec<f64>,
+        selection: &Selection,
+    ) -> Result<Self, Error> {
+        let shape: Vec<usize> = dimensions.iter().map(|(length, _)| *length).collect();
+        assert_eq!(values.len(), shape.iter().product::<usize>(), "the values fill the shape");
+        let key = |(dimension, (length, axis)): (usize, &(usize, Axis))| {
+            let labels = axis.labels().map(<[String]>::to_vec);
+            Key::stored(axis.name().map(String::from), dimension, *length, labels)
+        };
+        let keys = || Ok(dimensions.iter().enumerate().map(key).collect());
+        let stack = || {
+            if selection.variable.is_some() {
+                return Err(Problem::Inapplicable { flag: "--variable", what: "an array" });
+            }
+            let keyed = Keyed::new(&shape, Roles::InOrder { least: 3 }, keys)?;
+            keyed::arrange(keyed, selection)?.fill(values, Order::C)
+        };
+        Self::holding(Path::new(name), stack(), selection)
+    }
+
+    /// A table with these `titles`. Each field comes with whether it was held as a number. Messages
+    /// call the table `name`, and its first row after the titles line 1.
+    #[doc(hidden)]
+    pub fn from_table(
+        name: &str,
+        titles: &[&str],
+        rows: impl Iterator<Item = Vec<(String, bool)>>,
+        selection: &Selection,
+    ) -> Result<Self, Error> {
+        let mut cells = Cells::default();
+        cells.lacks_comments = true;
+        cells.push(0, titles.iter().copied());
+        for (line, row) in (1..).zip(rows) {
+            cells.push_typed(line, row.iter().map(|(field, is_number)| (&**field, *is_number)));
+        }
+        let stack = table::read(&cells, selection)
+            .and_then(|stack| stack.ok_or(Problem::Empty { what: "the table" }));
+        Self::holding(Path::new(name), stack, selection)
+    }
+
+    fn holding(
+        name: &Path,
+        stack: Result<Stack, Problem>,
+        selection: &Selection,
+    ) -> Result<Self, Error> {
+        let stack = selection.refuse_sheet().and(stack).map_err(|problem| problem.at(name))?;
+        let mut dataset = Self::aligned(vec![(name.into(), stack)], selection)?;
+        let part = &mut dataset.parts[0];
+        let is_whole = part.is_whole();
+        let surfaces = match &mut part.stack.values {
+            Values::Held(values) if is_whole => {
+                let mut values = std::mem::take(values);
+                part.clean(selection, 0, &mut values)?;
+                Surfaces::new(dataset.grid, values)
+                    .map_err(|error| Problem::from(error).at(name))?
+            }
+            _ => dataset.load()?,
+        };
+        dataset.hold(surfaces);
+        Ok(dataset)
+    }
+
+    /// All surfaces, without a copy if they are in memory already.
+    #[doc(hidden)]
+    pub fn into_surfaces(mut self) -> Result<Surfaces, Error> {
+        self.held.take().map_or_else(|| self.load(), Ok)
+    }
+}

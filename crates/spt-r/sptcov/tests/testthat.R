@@ -1,0 +1,4 @@
+library(testthat)
+library(sptcov)
+
+test_check("sptcov")

@@ -1,0 +1,66 @@
+//! Reading and writing models and surfaces.
+
+use std::path::Path;
+
+use spt::{
+    Fitted, Side,
+    io::{Frame, ModelFile, spacing_warning},
+};
+
+use super::{Call, model};
+use crate::{
+    arguments::Arguments,
+    failure::{Failure, Outcome},
+    input::Scale,
+    reply::Reply,
+};
+
+pub fn read(call: &mut Call<'_>) -> Outcome<Reply> {
+    if let Some(fitted) = model_file(call.arguments)? {
+        return model::to_r(&fitted);
+    }
+    let data = call.input()?.open(Scale::asked(call.arguments)?)?;
+    call.warnings.extend(data.warnings());
+    Reply::stack(&Frame::of(&data), &data.into_surfaces()?)
+}
+
+/// A table as an array that R will reorder and pass again, so its order gets no warning yet.
+pub fn arrange(call: &mut Call<'_>) -> Outcome<Reply> {
+    let data = call.input()?.open(Scale::Linear)?;
+    let of_order = Side::BOTH.map(|side| spacing_warning(side, data.axis(side)));
+    let is_of_order = |warning: &String| of_order.iter().flatten().any(|own| own == warning);
+    call.warnings.extend(data.warnings().into_iter().filter(|warning| !is_of_order(warning)));
+    Reply::stack(&Frame::of(&data), &data.into_surfaces()?)
+}
+
+/// The model, if the input is one model file. With a `variable`, that is an archive like any other.
+fn model_file(arguments: Arguments<'_>) -> Outcome<Option<Fitted>> {
+    let paths = arguments.get::<Arguments<'_>>("x")?.get::<&str>("paths").ok();
+    let Some(path) = paths.filter(|_| arguments.is_null("variable")) else { return Ok(None) };
+    Ok(ModelFile::is_one(Path::new(path)).then(|| Fitted::load(path)).transpose()?)
+}
+
+pub fn write(call: &mut Call<'_>) -> Outcome<Reply> {
+    let path = Path::new(call.arguments.get::<&str>("file")?);
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    match (call.arguments.is_null("model"), extension.to_str()) {
+        (false, Some("npz")) => call.fitted()?.save(path)?,
+        (false, _) => return Err(Failure::must_be("file", "a name in .npz, for a model")),
+        (true, Some("npy" | "csv" | "nc")) => {
+            let data = call.input()?.open(Scale::Linear)?;
+            let mut writer = Frame::of(&data).measuring(&data).writer(path, &["value"])?;
+            writer.append(&[data.into_surfaces()?.view()])?;
+            writer.finish()?.commit()?;
+        }
+        (true, _) => {
+            return Err(Failure::must_be("file", "a name in .npy, .csv or .nc, for surfaces"));
+        }
+    }
+    Ok(Reply::Null)
+}
+
+pub fn report(call: &mut Call<'_>) -> Outcome<Reply> {
+    let fitted = call.fitted()?;
+    call.write_report(|title| Ok(spt_report::report(&fitted, title)?))?;
+    Ok(Reply::Null)
+}

@@ -1,0 +1,131 @@
+//! Surfaces from an array, a data frame or files. All three become a [`Dataset`], and so obey its rules.
+
+mod choice;
+
+use spt::{Axis, Dataset, Model, Selection, Side, Source};
+
+use crate::{
+    arguments::{Arguments, Borrowed, Value},
+    failure::{Failure, Outcome},
+    transpose,
+};
+use choice::Choice;
+
+/// Whether logarithms of the data are taken, on reading or later.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scale {
+    Linear,
+    Log,
+}
+
+impl Scale {
+    pub fn of(model: &Model) -> Self {
+        if model.is_log() { Self::Log } else { Self::Linear }
+    }
+
+    pub fn asked(arguments: Arguments<'_>) -> Outcome<Self> {
+        Ok(if arguments.get("log")? { Self::Log } else { Self::Linear })
+    }
+}
+
+/// What R's `as_input` makes of an argument.
+pub struct Input<'a> {
+    given: Arguments<'a>,
+    choice: Choice<'a>,
+}
+
+impl<'a> Input<'a> {
+    /// The argument called `name`, with the options of the call that choose data.
+    pub fn new(arguments: Arguments<'a>, name: &str) -> Outcome<Self> {
+        Ok(Self { given: arguments.get(name)?, choice: Choice(arguments) })
+    }
+
+    /// The surfaces, or their logarithms.
+    pub fn open(&self, scale: Scale) -> Outcome<Dataset> {
+        self.read(&self.selection(scale)?.log(scale == Scale::Log))
+    }
+
+    /// Surfaces that must be on the grid of `model`, and positive if their logarithms will be taken.
+    pub fn open_for(&self, model: &Model, scale: Scale) -> Outcome<Dataset> {
+        let selection = self.selection(scale)?;
+        let data = self.read(&selection.onto(model.axis(Side::Rows), model.axis(Side::Columns)))?;
+        model.grid().ensure_same(data.grid())?;
+        Ok(data)
+    }
+
+    /// One surface on the grid of `data`, as it is or after the same cropping.
+    pub fn open_beside(&self, data: &Dataset) -> Outcome<Vec<f64>> {
+        let name: &str = self.given.get("name")?;
+        let open = |selection: Selection| -> Outcome<Vec<f64>> {
+            let own =
+                self.read(&selection.onto(data.axis(Side::Rows), data.axis(Side::Columns)))?;
+            if own.count() != 1 || own.grid() != data.grid() {
+                return Err(Failure::must_be(name, &format!("one matrix of {}", data.grid())));
+            }
+            Ok(own.into_surfaces()?.into_values())
+        };
+        open(Selection::new()).or_else(|_| open(self.cropped(Selection::new())?))
+    }
+
+    fn selection(&self, scale: Scale) -> Outcome<Selection> {
+        let as_gaps = self.choice.takes_nonpositive_as_gaps()?;
+        if as_gaps && scale == Scale::Linear {
+            return Err(Failure::new(
+                "nonpositive = \"gap\" applies only where logarithms of the data are taken",
+            ));
+        }
+        let cropped = self.cropped(self.choice.uncropped()?)?;
+        Ok(cropped.positive(scale == Scale::Log).nonpositive_as_gaps(as_gaps))
+    }
+
+    fn cropped(&self, selection: Selection) -> Outcome<Selection> {
+        self.choice.cropped(selection.clone(), || self.read(&selection))
+    }
+
+    fn read(&self, selection: &Selection) -> Outcome<Dataset> {
+        let name = self.given.get("name")?;
+        if let Some(paths) = self.given.optional::<Vec<String>>("paths")? {
+            return Ok(Dataset::open(&paths, selection)?);
+        }
+        match self.given.optional("table")? {
+            Some(columns) => table(name, columns, selection),
+            None => array(name, self.given, selection),
+        }
+    }
+}
+
+fn array(name: &str, given: Arguments<'_>, selection: &Selection) -> Outcome<Dataset> {
+    let mut dimensions = Vec::new();
+    for (own_name, dimension) in given.get::<Arguments<'_>>("dimensions")?.entries() {
+        let Value::List(dimension) = dimension else { unreachable!("R passes lists") };
+        let dimension = Arguments::new(dimension);
+        let own_name = (!own_name.is_empty()).then(|| own_name.clone());
+        let axis = Axis::new(own_name, dimension.optional("labels")?);
+        dimensions.push((dimension.get::<usize>("length")?, axis));
+    }
+    let shape: Vec<usize> = dimensions.iter().map(|(length, _)| *length).collect();
+    let values = transpose::to_row_major(&shape, given.get("values")?)?;
+    Ok(Dataset::from_array(name, &dimensions, values, selection)?)
+}
+
+fn table(name: &str, columns: Arguments<'_>, selection: &Selection) -> Outcome<Dataset> {
+    let columns = columns.entries();
+    let titles: Vec<&str> = columns.iter().map(|(title, _)| &**title).collect();
+    let row = |line: usize| -> Option<Vec<_>> {
+        let fields = columns.iter().map(|(_, column)| field(column, line));
+        fields.collect::<Option<Vec<_>>>().filter(|fields| !fields.is_empty())
+    };
+    Ok(Dataset::from_table(name, &titles, (0..).map_while(row), selection)?)
+}
+
+/// A column's text on one `line`, and whether that is a number. `NA` is empty.
+fn field(column: &Borrowed<'_>, line: usize) -> Option<(String, bool)> {
+    match column {
+        Value::Numbers(numbers) => Some(match *numbers.get(line)? {
+            number if number.is_nan() => (String::new(), false),
+            number => (number.to_string(), true),
+        }),
+        Value::Texts(texts) => Some((texts.get(line)?.clone().unwrap_or_default(), false)),
+        _ => None,
+    }
+}

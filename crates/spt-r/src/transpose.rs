@@ -1,0 +1,43 @@
+//! Between R's order, in which the first index runs fastest, and spt's, in which the last does.
+
+use rayon::prelude::*;
+use spt::linalg::ensure_memory;
+
+use crate::failure::Outcome;
+
+/// Each task fills so many slices of the output, and so reads whole cache lines of the input.
+const BLOCK: usize = 16;
+
+/// R's array of this `shape`, of up to three dimensions, in C order.
+pub fn to_row_major(shape: &[usize], values: &[f64]) -> Outcome<Vec<f64>> {
+    ensure_memory(values.len() as f64, "a copy of the array", "use fewer surfaces at a time")?;
+    let [first, middle, last] = match *shape {
+        [first, middle, last] => [first, middle, last],
+        [first, last] => [first, 1, last],
+        _ => return Ok(values.to_vec()),
+    };
+    let mut out = vec![0.0; values.len()];
+    if out.is_empty() {
+        return Ok(out);
+    }
+    let slice = middle * last;
+    out.par_chunks_mut(BLOCK * slice).enumerate().for_each(|(block, out)| {
+        let count = out.len() / slice;
+        for j in 0..middle {
+            for k in 0..last {
+                let run = &values[(k * middle + j) * first + block * BLOCK..][..count];
+                for (i, &value) in run.iter().enumerate() {
+                    // R's NA is a signalling NaN, which other programs that read our files warn of.
+                    out[i * slice + j * last + k] = if value.is_nan() { f64::NAN } else { value };
+                }
+            }
+        }
+    });
+    Ok(out)
+}
+
+/// The inverse: an array in C order is R's array of the reversed shape.
+pub fn to_column_major(shape: &[usize], values: &[f64]) -> Outcome<Vec<f64>> {
+    let reversed: Vec<usize> = shape.iter().rev().copied().collect();
+    to_row_major(&reversed, values)
+}
