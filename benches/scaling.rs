@@ -28,7 +28,14 @@ fn main() {
     let brief = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(300));
     let mut criterion = brief.measurement_time(Duration::from_secs(2)).configure_from_args();
     for k in [32, 64, 128, 256, 512, 1024] {
-        measure(&mut criterion, "K", k, Job::ALL, || Workload::new(40, [k, k], 5, 8).unwrap());
+        measure(&mut criterion, "K", k, Job::OF_THE_PAPER, || {
+            Workload::new(40, [k, k], 5, 8).unwrap()
+        });
+    }
+    for k in [16, 32, 64, 128] {
+        measure(&mut criterion, "K", k, Job::OF_PREDICTION, || {
+            Workload::for_prediction(40, [k, k]).unwrap()
+        });
     }
     for n in [100, 400, 1600, 6400] {
         measure(&mut criterion, "N", n, &[Job::Fit], || {

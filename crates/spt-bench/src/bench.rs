@@ -32,7 +32,7 @@ type Records = Vec<Vec<String>>;
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The parts to run [default: all]
-    #[arg(value_parser = ["baseline", "rate", "growth"])]
+    #[arg(value_parser = ["baseline", "prediction", "rate", "growth"])]
     part: Vec<String>,
     /// A Python with NumPy and SciPy [default: one set up in target/bench]
     #[arg(long, value_name = "FILE")]
@@ -55,6 +55,10 @@ impl Arguments {
                 "baseline",
                 against_baseline(&baseline::python(self.python.clone(), &folder)?, &folder)?,
             )?;
+        }
+        if wanted("prediction") {
+            let python = baseline::python(self.python.clone(), &folder)?;
+            show(&folder, "prediction", against_prototype(&python, &folder)?)?;
         }
         if wanted("rate") {
             show(&folder, "rate", against_products()?)?;
@@ -87,29 +91,46 @@ fn best(budget: f64, mut round: impl FnMut() -> Result<Vec<f64>>) -> Result<Vec<
     Ok(best)
 }
 
+/// A row for each of the `jobs`, with the baseline and spt taking turns.
+fn race(python: &Path, folder: &Path, workload: &Workload, jobs: &[Job]) -> Result<Records> {
+    let mut baseline = Baseline::start(python, folder, workload)?;
+    let shape = format!("{} x {}", workload.surfaces.count(), workload.surfaces.grid());
+    let mut records = Vec::new();
+    for &job in jobs {
+        // A prediction's model is fitted at its first use, which is not timed.
+        workload.run(job)?;
+        let times = best(7.0, || Ok(vec![baseline.seconds(job)?, seconds(|| workload.run(job))?]))?;
+        let [theirs, own] = [times[0], times[1]].map(|time| format!("{time:.4}"));
+        records.push(record([
+            &shape,
+            &job.name(),
+            &theirs,
+            &own,
+            &format!("{:.1}", times[0] / times[1]),
+        ]));
+    }
+    Ok(records)
+}
+
+fn race_header() -> Records {
+    vec![record([&"N x K1 x K2", &"job", &"NumPy (s)", &"spt (s)", &"times faster"])]
+}
+
 fn against_baseline(python: &Path, folder: &Path) -> Result<Records> {
-    let mut records =
-        vec![record([&"N x K1 x K2", &"job", &"NumPy (s)", &"spt (s)", &"times faster"])];
-    for (count, sides, d, largest) in
-        [(32, [47, 40], 3, 8), (300, [100, 100], 9, 20), (300, [400, 400], 9, 20)]
-    {
-        let workload = Workload::new(count, sides, d, largest)?;
-        let mut baseline = Baseline::start(python, folder, &workload, d, largest)?;
-        for job in [Job::Fit, Job::CrossValidation, Job::Solve] {
-            let times =
-                best(7.0, || Ok(vec![baseline.seconds(job)?, seconds(|| workload.run(job))?]))?;
-            let (shape, ratio) = (
-                format!("{count} x {}", workload.surfaces.grid()),
-                format!("{:.1}", times[0] / times[1]),
-            );
-            records.push(record([
-                &shape,
-                &job.name(),
-                &format!("{:.4}", times[0]),
-                &format!("{:.4}", times[1]),
-                &ratio,
-            ]));
-        }
+    let each = [Job::Fit, Job::CrossValidation, Job::Solve];
+    let with_stack = [&each[..], &[Job::SolveStack]].concat();
+    let mut records = race_header();
+    records.extend(race(python, folder, &Workload::new(32, [47, 40], 3, 8)?, &each)?);
+    records.extend(race(python, folder, &Workload::new(300, [100, 100], 9, 20)?, &with_stack)?);
+    records.extend(race(python, folder, &Workload::new(300, [400, 400], 9, 20)?, &each)?);
+    Ok(records)
+}
+
+fn against_prototype(python: &Path, folder: &Path) -> Result<Records> {
+    let mut records = race_header();
+    for (count, sides) in [(32, [47, 40]), (300, [100, 100])] {
+        let workload = Workload::for_prediction(count, sides)?;
+        records.extend(race(python, folder, &workload, Job::OF_PREDICTION)?);
     }
     Ok(records)
 }
@@ -161,7 +182,7 @@ fn growth(folder: &Path) -> Result<Records> {
     let sides = [64, 128, 256, 512];
     let workloads =
         sides.iter().map(|&k| Workload::new(40, [k, k], 5, 8)).collect::<Result<Vec<_>>>()?;
-    for &job in Job::ALL {
+    for &job in Job::OF_THE_PAPER {
         let points = timed(&sides, &workloads, job)?;
         records.push(record([
             &job.name(),

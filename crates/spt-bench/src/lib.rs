@@ -1,14 +1,15 @@
 //! The timed jobs, shared by the criterion benchmarks and `cargo xtask bench`.
 
-use std::hint::black_box;
+use std::{hint::black_box, sync::OnceLock};
 
 use anyhow::Result;
 use rayon::prelude::*;
 use spt::{
-    Algorithm, Bandwidth, Covariance, Estimator, Grid, Operator, SolveOptions, Surfaces,
+    Algorithm, Bandwidth, Covariance, Estimator, Fit, Grid, Method, Model, Operator, Predict,
+    SolveOptions, Surfaces, SurfacesRef,
     estimate::partial_traces,
-    linalg::Lag,
-    sim::{Filter, Noise, Sampler, Scenario},
+    linalg::{Lag, vector},
+    sim::{Filter, Marginal, Noise, Sampler, Scenario},
     toeplitz::LagSums,
 };
 
@@ -17,8 +18,10 @@ use spt::{
 struct ExamplesOfTheManual;
 
 const RIDGE: f64 = 1e-5;
+/// The right-hand sides of [`Job::SolveStack`].
+const STACK: usize = 100;
 
-/// What is timed. Solving includes preparing the solver.
+/// What is timed. Solving includes preparing the solver, and predicting the choice of the ridge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the names say it")]
 pub enum Job {
@@ -29,11 +32,16 @@ pub enum Job {
     Apply,
     Solve,
     SolveByAdi,
+    SolveStack,
+    FitLikelihood,
+    Predict,
+    PredictWithSd,
+    PredictByDefaultWithSd,
 }
 
 impl Job {
-    /// Every job.
-    pub const ALL: &[Job] = &[
+    /// The jobs of the paper's method.
+    pub const OF_THE_PAPER: &[Job] = &[
         Job::Traces,
         Job::LagSums,
         Job::Fit,
@@ -43,78 +51,130 @@ impl Job {
         Job::SolveByAdi,
     ];
 
+    /// The likelihood method's fit, and predictions from its model and from the default one.
+    pub const OF_PREDICTION: &[Job] =
+        &[Job::FitLikelihood, Job::Predict, Job::PredictWithSd, Job::PredictByDefaultWithSd];
+
     /// The name in tables, and for the baseline.
     pub fn name(self) -> &'static str {
-        ["traces", "lag sums", "fit", "cv", "apply", "solve", "adi"][self as usize]
+        match self {
+            Job::Traces => "traces",
+            Job::LagSums => "lag sums",
+            Job::Fit => "fit",
+            Job::CrossValidation => "cv",
+            Job::Apply => "apply",
+            Job::Solve => "solve",
+            Job::SolveByAdi => "adi",
+            Job::SolveStack => "solve 100",
+            Job::FitLikelihood => "likelihood",
+            Job::Predict => "predict",
+            Job::PredictWithSd => "predict sd",
+            Job::PredictByDefaultWithSd => "predict sd, default",
+        }
     }
 }
 
-/// Surfaces from the paper's main scenario, their projected estimate, and a system to solve.
+/// Surfaces, their projected estimate, a system to solve and surfaces to predict.
 #[derive(Debug)]
 pub struct Workload {
     /// The data.
     pub surfaces: Surfaces,
     /// Evenly spread values in `[0, 1)`, which the right-hand side is the image of.
     pub solution: Surfaces,
+    /// Further surfaces, each without a fifth of its cells.
+    pub gaps: Surfaces,
+    /// The bandwidth of the fit.
+    pub bandwidth: usize,
+    /// The largest that cross-validation tries.
+    pub largest: usize,
     estimate: Covariance,
     right_side: Surfaces,
-    bandwidth: usize,
-    largest: usize,
+    /// By the likelihood method and by the default one, each fitted at its first use.
+    models: [OnceLock<Model>; 2],
 }
 
 impl Workload {
-    /// `count` surfaces with a band of width `bandwidth`; cross-validation tries `0..=largest`.
+    /// `count` surfaces of the paper's main scenario, with a band of width `bandwidth`;
+    /// cross-validation tries `0..=largest`.
     pub fn new(count: usize, sides: [usize; 2], bandwidth: usize, largest: usize) -> Result<Self> {
-        let grid = Grid::new(sides[0], sides[1])?;
-        let truth = Scenario::new(grid)
-            .noise(Noise::MovingAverage(Filter::signed(bandwidth)?))
-            .covariance()?;
-        let surfaces = Sampler::new(&truth)?.sample(0..count)?;
-        let estimate = Estimator::new()
-            .bandwidth(Bandwidth::Fixed(bandwidth))
-            .fit(&surfaces)?
-            .covariance
-            .projected()?
-            .0;
-        let solution = Surfaces::new(
-            grid,
-            surfaces.view().surface(0).iter().map(|value| (1e9 * value.abs()).fract()).collect(),
-        )?;
+        let noise = Noise::MovingAverage(Filter::signed(bandwidth)?);
+        let scenario = Scenario::new(Grid::new(sides[0], sides[1])?).noise(noise);
+        Self::of(&scenario, count, bandwidth, largest)
+    }
+
+    /// `count` rough surfaces with white noise, which are more like real ones.
+    pub fn for_prediction(count: usize, sides: [usize; 2]) -> Result<Self> {
+        let scenario = Scenario::new(Grid::new(sides[0], sides[1])?).marginal(Marginal::Wiener);
+        Self::of(&scenario.noise(Noise::MovingAverage(Filter::signed(1)?)).snr(100.0), count, 1, 2)
+    }
+
+    fn of(scenario: &Scenario, count: usize, bandwidth: usize, largest: usize) -> Result<Self> {
+        const PREDICTED: usize = 8;
+        let sampler = Sampler::new(&scenario.covariance()?)?;
+        let surfaces = sampler.sample(0..count)?;
+        let raw = Estimator::new().bandwidth(Bandwidth::Fixed(bandwidth)).fit(&surfaces)?;
+        let (estimate, _) = raw.covariance.projected()?;
+        let spread = surfaces.view().surface(0).iter().map(|value| (1e9 * value.abs()).fract());
+        let solution = Surfaces::new(surfaces.grid(), spread.collect())?;
         let right_side = estimate.operator(RIDGE)?.apply(solution.view())?;
-        Ok(Self { surfaces, solution, estimate, right_side, bandwidth, largest })
+        let mut gaps = sampler.sample(count..count + PREDICTED)?;
+        let hidden =
+            gaps.values_mut().iter_mut().enumerate().filter(|(k, _)| vector::uniform(99, *k) < 0.2);
+        hidden.for_each(|(_, value)| *value = f64::NAN);
+        let models = Default::default();
+        Ok(Self { surfaces, solution, gaps, bandwidth, largest, estimate, right_side, models })
+    }
+
+    fn model(&self, method: Method) -> Result<&Model> {
+        let cell = &self.models[usize::from(method == Method::Spt)];
+        if let Some(model) = cell.get() {
+            return Ok(model);
+        }
+        let model = Fit::new(Estimator::new().method(method)).run(&self.surfaces)?.model;
+        Ok(cell.get_or_init(|| model))
     }
 
     /// Does the job once.
     pub fn run(&self, job: Job) -> Result<()> {
-        let (surfaces, grid, d) = (self.surfaces.view(), self.surfaces.grid(), self.bandwidth);
-        let solve = |algorithm| {
-            SolveOptions::new()
-                .ridge(RIDGE)
-                .solver(algorithm)
-                .prepare(&self.estimate)?
-                .solve(self.right_side.view())
+        let (surfaces, d) = (self.surfaces.view(), self.bandwidth);
+        let solve = |algorithm, y: SurfacesRef<'_>| {
+            SolveOptions::new().ridge(RIDGE).solver(algorithm).prepare(&self.estimate)?.solve(y)
+        };
+        let fit = |estimator: Estimator| {
+            estimator.fit(&surfaces).map(|estimate| drop(black_box(estimate)))
+        };
+        let predict = |method, options: Predict| -> Result<()> {
+            black_box(options.run(self.model(method)?, self.gaps.view())?);
+            Ok(())
         };
         match job {
             Job::Traces => drop(black_box(partial_traces(surfaces, d)?)),
-            Job::LagSums => {
-                let share = surfaces.count().div_ceil(rayon::current_num_threads()) * grid.cells();
-                surfaces.values().par_chunks(share).try_for_each(|share| -> Result<()> {
-                    let mut sums = LagSums::new(grid, d)?;
-                    share.chunks(grid.cells()).for_each(|surface| sums.add(grid.matrix(surface)));
-                    sums.drain_into(black_box(&mut vec![0.0; Lag::count(d)]));
-                    Ok(())
-                })?;
-            }
-            Job::Fit => {
-                drop(black_box(Estimator::new().bandwidth(Bandwidth::Fixed(d)).fit(&surfaces)?))
-            }
-            Job::CrossValidation => {
-                drop(black_box(Estimator::new().max_bandwidth(self.largest).fit(&surfaces)?))
-            }
+            Job::LagSums => lag_sums(surfaces, d)?,
+            Job::Fit => fit(Estimator::new().bandwidth(Bandwidth::Fixed(d)))?,
+            Job::CrossValidation => fit(Estimator::new().max_bandwidth(self.largest))?,
+            Job::FitLikelihood => fit(Estimator::new().method(Method::Likelihood))?,
             Job::Apply => drop(black_box(self.estimate.operator(0.0)?.apply(surfaces)?)),
-            Job::Solve => drop(black_box(solve(Algorithm::Pcg)?)),
-            Job::SolveByAdi => drop(black_box(solve(Algorithm::Adi)?)),
+            Job::Solve => drop(black_box(solve(Algorithm::Pcg, self.right_side.view())?)),
+            Job::SolveByAdi => drop(black_box(solve(Algorithm::Adi, self.right_side.view())?)),
+            Job::SolveStack => drop(black_box(solve(
+                Algorithm::Pcg,
+                surfaces.slice(0..STACK.min(surfaces.count())),
+            )?)),
+            Job::Predict => predict(Method::Likelihood, Predict::new())?,
+            Job::PredictWithSd => predict(Method::Likelihood, Predict::new().sd(true))?,
+            Job::PredictByDefaultWithSd => predict(Method::Spt, Predict::new().sd(true))?,
         }
         Ok(())
     }
+}
+
+fn lag_sums(surfaces: SurfacesRef<'_>, bandwidth: usize) -> Result<()> {
+    let grid = surfaces.grid();
+    let share = surfaces.count().div_ceil(rayon::current_num_threads()) * grid.cells();
+    surfaces.values().par_chunks(share).try_for_each(|share| -> Result<()> {
+        let mut sums = LagSums::new(grid, bandwidth)?;
+        share.chunks(grid.cells()).for_each(|surface| sums.add(grid.matrix(surface)));
+        sums.drain_into(black_box(&mut vec![0.0; Lag::count(bandwidth)]));
+        Ok(())
+    })
 }

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 use spt_linalg::{
     Grid, dense,
-    faer::{Accum, Mat, MatMut, MatRef, Par},
+    faer::{Accum, Mat, Par},
     vector,
 };
 
@@ -57,32 +57,60 @@ impl KeptPairs {
         Some(Self { grid, e, f, places, root })
     }
 
-    /// `out = E (I + E' D^-1 E)^-1 E' z`.
-    pub fn correction(&self, z: &[f64], out: &mut [f64], scratch: &mut Scratch, par: Par) {
+    /// The number of pairs.
+    pub fn count(&self) -> usize {
+        self.places.len()
+    }
+
+    /// `z -= D^-1 E (I + E' D^-1 E)^-1 E' z`, for each surface `z` of a stack. `work` holds one surface.
+    pub fn correct(
+        &self,
+        stack: &mut [f64],
+        gains: &[f64],
+        work: &mut [f64],
+        scratch: &mut Scratch,
+        par: Par,
+    ) {
         let Scratch { half, table, coefficients } = scratch;
-        half.resize(self.grid.columns() * self.e.ncols(), 0.0);
-        table.resize(self.e.ncols() * self.f.ncols(), 0.0);
-        coefficients.resize(self.places.len(), 0.0);
         let (e, f, grid) = (self.e.as_ref(), self.f.as_ref(), self.grid);
-        let mut half = MatMut::from_column_major_slice_mut(half, grid.columns(), e.ncols());
-        dense::multiply(half.as_mut(), Accum::Replace, grid.matrix(z).transpose(), e, par);
-        let out_table = MatMut::from_column_major_slice_mut(table, e.ncols(), f.ncols());
-        dense::multiply(out_table, Accum::Replace, half.as_ref().transpose(), f, par);
+        half.resize(grid.columns() * e.ncols(), 0.0);
+        table.resize(e.ncols() * f.ncols(), 0.0);
+        let mut half = dense::columns_mut(half, grid.columns());
 
-        coefficients
-            .iter_mut()
-            .zip(&self.places)
-            .for_each(|(out, &(place, weight))| *out = weight * table[place]);
-        dense::solve_cholesky(&self.root, coefficients);
-        table.fill(0.0);
-        coefficients
-            .iter()
-            .zip(&self.places)
-            .for_each(|(value, &(place, weight))| table[place] = weight * value);
-
-        let table = MatRef::from_column_major_slice(table, e.ncols(), f.ncols());
-        dense::multiply(half.as_mut(), Accum::Replace, f, table.transpose(), par);
-        dense::multiply(grid.matrix_mut(out), Accum::Replace, e, half.as_ref().transpose(), par);
+        coefficients.clear();
+        for z in stack.chunks(grid.cells()) {
+            dense::multiply(half.as_mut(), Accum::Replace, grid.matrix(z).transpose(), e, par);
+            let out = dense::columns_mut(table, e.ncols());
+            dense::multiply(out, Accum::Replace, half.as_ref().transpose(), f, par);
+            coefficients.extend(self.places.iter().map(|&(place, weight)| weight * table[place]));
+        }
+        if coefficients.len() == self.count() {
+            dense::solve_cholesky(&self.root, coefficients);
+        } else {
+            dense::solve_cholesky_columns(
+                &self.root,
+                dense::columns_mut(coefficients, self.count()),
+            );
+        }
+        for (z, solved) in stack.chunks_mut(grid.cells()).zip(coefficients.chunks(self.count())) {
+            table.fill(0.0);
+            solved
+                .iter()
+                .zip(&self.places)
+                .for_each(|(value, &(place, weight))| table[place] = weight * value);
+            let table = dense::columns(table, e.ncols());
+            dense::multiply(half.as_mut(), Accum::Replace, f, table.transpose(), par);
+            dense::multiply(
+                grid.matrix_mut(work),
+                Accum::Replace,
+                e,
+                half.as_ref().transpose(),
+                par,
+            );
+            z.iter_mut()
+                .zip(work.iter().zip(gains))
+                .for_each(|(z, (part, gain))| *z -= gain * part);
+        }
     }
 }
 

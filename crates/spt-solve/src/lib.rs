@@ -28,6 +28,7 @@ mod balance;
 mod error;
 mod hold_out;
 mod kept_pairs;
+mod lockstep;
 mod masked;
 mod plan;
 mod preconditioner;

@@ -18,6 +18,7 @@ use crate::{
 
 /// A pair that is this small beside the band does no harm on the diagonal.
 const NEGLIGIBLE: f64 = 0.05;
+const MANY_PAIRS: usize = 200;
 /// The size of the dense system of last resort: 200 MB, and about a second.
 const LARGEST_DENSE: usize = 5000;
 
@@ -143,8 +144,8 @@ impl Preconditioner {
         let loadings = plan.spectral.loadings();
         let mut correction = vec![0.0; loadings.len()];
         let mut scratch = Scratch::new(cells, Par::Seq);
-        for (slice, image) in loadings.chunks(cells).zip(correction.chunks_mut(cells)) {
-            plain.apply_into(plan, slice, image, &mut scratch);
+        if !loadings.is_empty() {
+            plain.apply_into(plan, loadings, &mut correction, &mut scratch);
         }
         match dense::woodbury(dense::columns(loadings, cells), &mut correction) {
             Some(_) => Self { correction, ..plain },
@@ -152,35 +153,36 @@ impl Preconditioner {
         }
     }
 
+    /// Whether much of its work is a dense solve, which is faster for several right-hand sides at once.
+    pub fn gains_from_stacks(&self) -> bool {
+        matches!(&self.form, Form::BandBasis { pairs: Some(pairs), .. } if pairs.count() >= MANY_PAIRS)
+    }
+
+    /// Writes the image of each surface of the stack `r` into `z`.
     pub fn apply_into(&self, plan: &Plan, r: &[f64], z: &mut [f64], scratch: &mut Scratch) {
         let Scratch { work, pairs: pair_scratch, par } = scratch;
-        match &self.form {
-            Form::SeparableBasis { gains } => {
-                plan.stein().basis().analyse(r, z, work, *par);
-                vector::multiply(z, gains);
-                plan.stein().basis().synthesise(z, work, *par);
-            }
-            Form::BandBasis { gains, pairs } => {
-                let basis = band_basis(plan);
-                match basis {
-                    Some(basis) => basis.analyse(r, z, work, *par),
-                    None => z.copy_from_slice(r),
-                }
-                vector::multiply(z, gains);
-                if let Some(pairs) = pairs {
-                    pairs.correction(z, work, pair_scratch, *par);
-                    let corrections = work.iter().zip(gains);
-                    z.iter_mut().zip(corrections).for_each(|(z, (part, gain))| *z -= gain * part);
-                }
-                basis.inspect(|basis| basis.synthesise(z, work, *par));
-            }
+        let cells = work.len();
+        let (basis, gains, pairs) = match &self.form {
+            Form::SeparableBasis { gains } => (Some(plan.stein().basis()), gains, None),
+            Form::BandBasis { gains, pairs } => (band_basis(plan), gains, pairs.as_ref()),
             Form::Dense(root) => {
                 z.copy_from_slice(r);
-                dense::solve_cholesky(root, z);
+                return z.chunks_mut(cells).for_each(|z| dense::solve_cholesky(root, z));
             }
+        };
+        for (r, z) in r.chunks(cells).zip(z.chunks_mut(cells)) {
+            match basis {
+                Some(basis) => basis.analyse(r, z, work, *par),
+                None => z.copy_from_slice(r),
+            }
+            vector::multiply(z, gains);
         }
-        for column in self.correction.chunks(r.len()) {
-            vector::add_scaled(z, -vector::dot(column, r), column);
+        pairs.inspect(|pairs| pairs.correct(z, gains, work, pair_scratch, *par));
+        for (r, z) in r.chunks(cells).zip(z.chunks_mut(cells)) {
+            basis.inspect(|basis| basis.synthesise(z, work, *par));
+            for column in self.correction.chunks(cells) {
+                vector::add_scaled(z, -vector::dot(column, r), column);
+            }
         }
     }
 }

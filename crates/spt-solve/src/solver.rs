@@ -12,6 +12,7 @@ use crate::{
     adi::{Adi, Schedule, Sweeps},
     balance::{Balanced, balanced, revived},
     error::Error,
+    lockstep::BATCH,
     plan::{Plan, own_scales},
     system::{Prepared, Problem, ensure_ridge},
 };
@@ -205,37 +206,65 @@ impl Solver<'_> {
         y.refuse(0, |value| !value.is_finite())?;
         let mut x = Surfaces::zeros(grid, y.count())?;
         let stage = self.monitor.stage("solving", y.count());
+        let cells = grid.cells();
         let par = prepared.plan.operator().parallelism(y.count());
+        let is_plain = observed.is_none() && self.adi.is_none();
+        let lockstep = || (is_plain && y.count() > BATCH).then(|| prepared.lockstep()).flatten();
+        let batch = if lockstep().is_some() { BATCH } else { 1 };
         let scratch = || {
             let sweeps = self.adi.as_ref().map(|adi| adi.workspace(prepared, par));
-            (vec![0.0; grid.cells()], prepared.workspace(par), sweeps)
+            (prepared.workspace(par), sweeps, lockstep())
         };
-        let multipliers = self.multipliers.as_deref();
-        let surfaces = x.values_mut().par_chunks_mut(grid.cells()).enumerate();
-        let each = surfaces.map_init(scratch, |(unit, workspace, sweeps), (n, x)| {
-            // At unit size no square overflows, whatever the right-hand side's units.
-            let size = vector::max_abs(y.surface(n)).max(f64::MIN_POSITIVE);
-            unit.iter_mut().zip(y.surface(n)).for_each(|(unit, y)| *unit = y / size);
-            multipliers.inspect(|multipliers| vector::multiply(unit, multipliers));
-            let problem = Problem { y: unit, observed, route, limits: self.limits, stage: &stage };
-            let (outcome, inner) = match self.adi.as_ref().zip(sweeps.as_mut()) {
-                Some((adi, sweeps)) => adi.accelerated(prepared, problem, x, sweeps),
-                None => (prepared.solve(problem, x, workspace), 0),
+        let batches =
+            x.values_mut().par_chunks_mut(batch * cells).zip(y.values().par_chunks(batch * cells));
+        let each = batches.map_init(scratch, |(workspace, sweeps, lockstep), (x, y)| {
+            let (units, sizes) = self.at_unit_size(y);
+            let problem =
+                Problem { y: &units, observed, route, limits: self.limits, stage: &stage };
+            let (outcomes, inner) = match (self.adi.as_ref().zip(sweeps.as_mut()), lockstep) {
+                (Some((adi, sweeps)), _) => {
+                    let (outcome, inner) = adi.accelerated(prepared, problem, x, sweeps);
+                    (vec![outcome], inner)
+                }
+                (None, Some(lockstep)) => {
+                    (prepared.solve_in_step(lockstep, problem, x, workspace), 0)
+                }
+                (None, None) => (vec![prepared.solve(problem, x, workspace)], 0),
             };
-            prepared.converged(outcome, self.limits).map_err(|error| self.in_own_units(error))?;
-            multipliers.inspect(|multipliers| vector::multiply(x, multipliers));
-            vector::scale(x, size);
+            let mut worst = (0, inner, 0.0_f64);
+            for ((outcome, x), size) in outcomes.into_iter().zip(x.chunks_mut(cells)).zip(sizes) {
+                prepared
+                    .converged(outcome, self.limits)
+                    .map_err(|error| self.in_own_units(error))?;
+                self.multipliers.as_ref().inspect(|multipliers| vector::multiply(x, multipliers));
+                vector::scale(x, size);
+                worst = (worst.0.max(outcome.iterations), inner, worst.2.max(outcome.residual));
+            }
             if !x.iter().all(|value| value.is_finite()) {
                 return Err(spt_linalg::Error::NotFinite { what: "the solution" }.into());
             }
-            stage.advance(1)?;
-            Ok::<_, Error>((outcome.iterations, inner, outcome.residual))
+            stage.advance(x.len() / cells)?;
+            Ok::<_, Error>(worst)
         });
         let worst = |a: (usize, usize, f64), b: (usize, usize, f64)| {
             Ok((a.0.max(b.0), a.1.max(b.1), a.2.max(b.2)))
         };
         let (iterations, inner_iterations, residual) = each.try_reduce(Default::default, worst)?;
         Ok(Solution { x, iterations, inner_iterations, residual })
+    }
+
+    /// The right-hand sides of the prepared system, and the sizes that they were divided by. At unit size
+    /// no square overflows, whatever their units.
+    fn at_unit_size(&self, y: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let mut units = y.to_vec();
+        let scale = |unit: &mut [f64]| {
+            let size = vector::max_abs(unit).max(f64::MIN_POSITIVE);
+            unit.iter_mut().for_each(|value| *value /= size);
+            self.multipliers.as_ref().inspect(|multipliers| vector::multiply(unit, multipliers));
+            size
+        };
+        let sizes = units.chunks_mut(self.prepared.grid().cells()).map(scale).collect();
+        (units, sizes)
     }
 
     /// The failure of a rescaled system, with a ridge that does at least as much in the data's units.

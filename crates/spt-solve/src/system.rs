@@ -8,6 +8,7 @@ use spt_toeplitz::{ConjugateGradients, Convergence, Limits, Stop, System};
 
 use crate::{
     error::Error,
+    lockstep::Lockstep,
     plan::{BandView, Plan},
     preconditioner::{self, Preconditioner},
 };
@@ -222,6 +223,42 @@ impl Prepared {
         let made = Preconditioner::stronger(&self.plan, self.ridge);
         self.stronger.get_or_init(|| made);
         self.solve(problem, x, workspace)
+    }
+
+    /// What solves whole surfaces in batches, if that is faster than one by one.
+    pub fn lockstep(&self) -> Option<Lockstep<'_>> {
+        let pays = self.emphasis.is_none() && self.preconditioner.gains_from_stacks();
+        pays.then(|| Lockstep::new(&self.plan, self.ridge, &self.preconditioner))
+    }
+
+    /// Solves the stack `y`, of about unit size, into `x`. A system that has not reached its true residual
+    /// in step with the others is solved again alone.
+    pub fn solve_in_step(
+        &self,
+        lockstep: &mut Lockstep<'_>,
+        problem: Problem<'_>,
+        x: &mut [f64],
+        workspace: &mut Workspace,
+    ) -> Vec<Convergence> {
+        let cells = self.grid().cells();
+        let Problem { y, limits, stage, .. } = problem;
+        // Once the first preconditioner has failed, it gets no more steps.
+        let patience =
+            if self.stronger.get().is_some() { 0 } else { PATIENCE.min(limits.iterations()) };
+        let steps = lockstep.run(y, x, Limits::new(limits.tolerance(), patience), stage);
+        let finish = |((y, x), steps): ((&[f64], &mut [f64]), Option<usize>)| {
+            if let Some(steps) = steps {
+                let Workspace { operator, right_side: residual, .. } = workspace;
+                self.apply_into(x, residual, operator);
+                vector::add_scaled(residual, -1.0, y);
+                let left = vector::norm(residual) / vector::norm(y);
+                if left <= limits.tolerance() {
+                    return Convergence::new(Stop::Converged, steps, left);
+                }
+            }
+            self.solve(Problem { y, ..problem }, x, workspace)
+        };
+        y.chunks(cells).zip(x.chunks_mut(cells)).zip(steps).map(finish).collect()
     }
 
     fn solve_by(

@@ -104,6 +104,24 @@ fn grids_beyond_the_kept_eigenpairs_are_solved() {
 }
 
 #[test]
+fn a_stack_takes_the_steps_of_its_surfaces_alone() {
+    let (mut case, grid) = (Case::new(3), Grid::new(24, 21).unwrap());
+    let symbol = case.symbol(Grid::new(3, 3).unwrap(), false).clipped(grid).unwrap().shifted(0.1);
+    let [a1, a2] = [24, 21].map(|size| dense::scaled(kernel(size, 3.0, 1.0).as_ref(), 4.0));
+    let band = spt_model::Band::Toeplitz(symbol);
+    let covariance = Covariance::new(Separable::new(a1, a2).unwrap(), band).unwrap();
+    let mut y = stack(&mut case, grid, 14, 1e30);
+    y.values_mut()[504..1008].fill(0.0);
+    let solver = SolveOptions::new().prepare(&covariance).unwrap();
+    let together = solver.solve(y.view()).unwrap();
+    let alone: Vec<_> = (0..14).map(|n| solver.solve(y.view().slice(n..n + 1)).unwrap()).collect();
+    assert_eq!(Some(together.iterations), alone.iter().map(|own| own.iterations).max());
+    for (x, own) in together.x.view().iter().zip(&alone) {
+        assert_close(x, own.x.values(), 1e-10);
+    }
+}
+
+#[test]
 fn both_schedules_are_the_papers_sweep() {
     let (mut case, grid) = (Case::new(2), Grid::new(4, 5).unwrap());
     let (covariance, y) = (case.covariances(grid, 0.05).remove(2), case.normals(20));

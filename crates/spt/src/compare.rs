@@ -3,21 +3,22 @@
 mod contest;
 
 use spt_estimate::{Data, Estimator, Method, Sample};
-use spt_linalg::{Surfaces, vector};
+use spt_linalg::Surfaces;
 
 use crate::{
     comparison::{Compared, Comparison},
     error::Error,
     estimation::Estimation,
+    unevenness::Unevenness,
 };
-use contest::Contest;
+use contest::{Contest, Entry};
 
 /// Three surfaces are fitted, at least, and a fourth is predicted.
 const FEWEST_SURFACES: usize = 4;
-/// Beyond this ratio of standard deviations among rows or columns, standardising is tried too.
-const UNEVEN: f64 = 30.0;
-/// A later method wins only by more than this factor, so ties go to the paper's.
+/// A later method is lower only by more than this factor.
 const TIE: f64 = 1.001;
+/// A lead over the likelihood method counts as chance within so many standard errors.
+const STANDARD_ERRORS: f64 = 2.0;
 /// A winner with an error above this predicts next to nothing.
 const USELESS: f64 = 0.99;
 
@@ -31,8 +32,8 @@ pub(crate) fn compare(estimator: &Estimator, data: &dyn Data) -> Result<Comparis
     let surfaces = Sample::new(data, None, monitor)?.subsample()?;
     let scales = Sample::new(&surfaces, None, &monitor.silent())?.scales()?;
     let standardising = scales.map(f64::recip).cells();
-    let uneven =
-        !estimator.standardises() && scales.0.iter().any(|side| vector::range(side) > UNEVEN);
+    let variances = scales.map(|scale| scale * scale).cells();
+    let uneven = !estimator.standardises() && Unevenness::of(grid, &variances).is_some();
     let (variants, measures) = match (estimator.standardises(), uneven) {
         (true, _) => (vec![true], vec![standardising]),
         (false, true) => (vec![false, true], vec![vec![1.0; grid.cells()], standardising]),
@@ -41,26 +42,29 @@ pub(crate) fn compare(estimator: &Estimator, data: &dyn Data) -> Result<Comparis
     let contest = Contest::new(surfaces.view(), measures);
 
     let stage = monitor.stage("comparing methods", Method::ALL.len() * variants.len());
-    let mut methods = Vec::new();
+    let mut entries = Vec::new();
     for &method in Method::ALL {
-        let mut rows = Vec::new();
+        let mut variants_of_method = Vec::new();
         for &standardise in &variants {
             let own =
                 estimator.clone().method(method).standardise(standardise).monitor(monitor.silent());
             let estimation = Estimation::new(own);
             let fit = |training: &Surfaces| Ok(estimation.run(training)?.model);
-            let row = contest.enter(fit, monitor).unwrap_or_else(|error| failed(&error));
+            let mut entry =
+                contest.enter(fit, monitor).unwrap_or_else(|error| Entry::failed(&error));
+            entry.row.method = method.name().into();
+            entry.row.standardise = standardise;
+            variants_of_method.push(entry);
             stage.advance(1)?;
-            rows.push(Compared { method: method.name().into(), standardise, ..row });
         }
-        methods.push(best_of(&rows).unwrap_or(&rows[0]).clone());
+        entries.push(lowest(&variants_of_method).unwrap_or(&variants_of_method[0]).clone());
     }
-    let winner = best_of(&methods);
+    let winner = winner(&entries).map(|entry| &entry.row);
     let best = winner.map(|row| row.method.clone());
     let is_useless = winner.and_then(Compared::error).is_some_and(|error| error > USELESS);
     let warnings =
         is_useless.then(|| "No method predicted hidden cells clearly better than the mean.".into());
-    methods.push(contest.of_mean());
+    let methods = entries.into_iter().map(|entry| entry.row).chain([contest.of_mean()]).collect();
     Ok(Comparison {
         methods,
         best,
@@ -71,12 +75,23 @@ pub(crate) fn compare(estimator: &Estimator, data: &dyn Data) -> Result<Comparis
     })
 }
 
-fn failed(error: &Error) -> Compared {
-    Compared { failure: Some(error.to_string()), seconds: Some(0.0), ..Compared::default() }
+fn error(entry: &Entry) -> f64 {
+    entry.row.error().unwrap_or(1.0)
 }
 
-fn best_of(rows: &[Compared]) -> Option<&Compared> {
-    let worked = rows.iter().filter(|row| row.failure.is_none());
-    let error = |row: &Compared| row.error().unwrap_or(1.0);
+fn lowest(entries: &[Entry]) -> Option<&Entry> {
+    let worked = entries.iter().filter(|entry| entry.row.failure.is_none());
     worked.reduce(|best, next| if TIE * error(next) < error(best) { next } else { best })
+}
+
+/// The method with the lowest error. With few surfaces a small lead is often chance, and then the
+/// likelihood method is the safer choice: it is seldom far from the best, and the others often are.
+fn winner(entries: &[Entry]) -> Option<&Entry> {
+    let leader = lowest(entries)?;
+    let is_level = |entry: &&Entry| {
+        let chance = (STANDARD_ERRORS * entry.standard_error_against(leader)).exp();
+        entry.row.failure.is_none() && error(entry) <= chance * error(leader)
+    };
+    let likelihood = entries.iter().find(|entry| entry.row.method == Method::Likelihood.name());
+    likelihood.filter(is_level).or(Some(leader))
 }

@@ -62,7 +62,8 @@ impl Compared {
 pub struct Comparison {
     /// Each method, and then the mean.
     pub methods: Vec<Compared>,
-    /// The method with the least product of its two errors; `None` if all failed.
+    /// The method with the least geometric mean of its two errors, or the likelihood method if it is
+    /// within two standard errors of that; `None` if all failed.
     pub best: Option<String>,
     /// The number of surfaces that were used.
     pub surfaces: usize,
@@ -90,7 +91,7 @@ impl Comparison {
             ""
         };
         format!(
-            "Errors are on hidden cells of {} held-out surfaces, over that of the mean. Coverage is that of 95 % intervals.{units}",
+            "Errors are on hidden cells of {} held-out surfaces, over that of the mean. Coverage is that of 95 % intervals. A lead within chance goes to the likelihood method.{units}",
             self.held_out
         )
     }

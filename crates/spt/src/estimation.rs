@@ -1,23 +1,21 @@
 //! From surfaces to a labelled model, by one method.
 
 use spt_estimate::{Criterion, Data, Estimate, Estimator, Method};
-use spt_linalg::{Side, vector};
-use spt_model::{Axis, BandKind, Covariance, Model, Projection};
+use spt_linalg::vector;
+use spt_model::{Axis, BandKind, Model, Projection};
 use spt_solve::Pattern;
 
 use crate::{
     cell_warnings::CellWarnings,
     error::Error,
     fitted::Fitted,
-    number::readable,
     record::FitRecord,
     select::{ByPrediction, Select},
+    unevenness::Unevenness,
 };
 
 /// A projection that moves the estimate by more than this share of its norm gets a warning.
 const LARGE_PROJECTION: f64 = 0.25;
-/// So does a stationary band with this many times the whole variance of a row or a column.
-const OVERSIZED_BAND: f64 = 10.0;
 
 /// Estimates, projects, undoes any scaling, labels and keeps a record.
 #[derive(Clone, Debug, Default)]
@@ -64,7 +62,11 @@ impl Estimation {
             covariance = covariance.rescaled(&units)?;
             vector::multiply(&mut mean, &units.cells());
         }
-        record.warnings.extend(self.uneven_warning(&covariance, &estimate.rough_variances));
+        // A stray value makes all other lines look small, and has a warning of its own.
+        if estimate.scaling.scales().is_none() && estimate.suspects.is_empty() {
+            let unevenness = Unevenness::of(grid, &estimate.rough_variances);
+            record.warnings.extend(unevenness.map(|found| found.warning(&self.axes)));
+        }
 
         let [rows, columns] = self.axes.clone();
         let model = Model::new(mean, covariance)?.with_axes(rows, columns)?.log(self.log);
@@ -97,34 +99,6 @@ impl Estimation {
             record.cv = cv.curve.clone();
         }
         record
-    }
-
-    /// Names the row or column whose variance one stationary band overstates the most.
-    fn uneven_warning(&self, covariance: &Covariance, variances: &[f64]) -> Option<String> {
-        covariance.band().kind().filter(|kind| kind.is_toeplitz())?;
-        let noise = covariance.band_variances()[0];
-        let table = covariance.grid().matrix(variances);
-        let mut lines = Vec::new();
-        for side in Side::BOTH {
-            for (index, line) in side.pick(table, table.transpose()).row_iter().enumerate() {
-                let known: Vec<f64> = line.iter().copied().filter(|own| !own.is_nan()).collect();
-                lines.push((side, index, vector::mean(&known)));
-            }
-        }
-        // A constant line has nothing to predict, and no scale to be divided by.
-        lines.retain(|(.., variance)| *variance > 0.0);
-        let (side, index, variance) = lines.into_iter().min_by(|a, b| a.2.total_cmp(&b.2))?;
-        let axis = &self.axes[side as usize];
-        let name = axis.name().map_or_else(|| side.to_string(), String::from);
-        (noise > OVERSIZED_BAND * variance).then(|| {
-            format!(
-                "The {side}s differ so much in size that one stationary band cannot suit them all: its \
-                 variance is {} times that of the data at {name} {}, where predictions will be poor. \
-                 Fit with --standardise.",
-                readable((noise / variance).round()),
-                axis.label(index),
-            )
-        })
     }
 }
 

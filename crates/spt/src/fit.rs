@@ -86,7 +86,7 @@ impl Fit {
     /// How well each method predicts surfaces that it has not seen, with the estimator's other options.
     ///
     /// It holds at most 512 evenly spread surfaces, and about 32 MB. Each method is fitted to three
-    /// quarters of them, up to four times. Where rows or columns differ thirtyfold in size, each is also
+    /// quarters of them, up to four times. Where rows or columns have under a 300th of the mean variance, each is also
     /// tried standardised.
     pub fn compare(&self, data: &dyn Data) -> Result<Comparison, Error> {
         let mut comparison = compare(&self.weighted(data.shape().0)?.estimator, data)?;

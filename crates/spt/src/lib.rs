@@ -53,6 +53,7 @@ mod scoring;
 mod select;
 mod summary;
 mod test_summary;
+mod unevenness;
 mod weights;
 
 pub use comparison::{Compared, Comparison};

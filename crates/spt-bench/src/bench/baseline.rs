@@ -39,29 +39,23 @@ pub fn python(given: Option<PathBuf>, folder: &Path) -> Result<PathBuf> {
 }
 
 impl Baseline {
-    pub fn start(
-        python: &Path,
-        folder: &Path,
-        workload: &Workload,
-        bandwidth: usize,
-        largest: usize,
-    ) -> Result<Self> {
-        let (grid, files) = (
-            workload.surfaces.grid(),
-            ["surfaces.npy", "solution.npy"].map(|name| folder.join(name)),
-        );
-        write_npy(
-            &files[0],
-            &[workload.surfaces.count(), grid.rows(), grid.columns()],
-            workload.surfaces.values(),
-        )?;
-        write_npy(&files[1], &[grid.rows(), grid.columns()], workload.solution.values())?;
+    pub fn start(python: &Path, folder: &Path, workload: &Workload) -> Result<Self> {
+        let files = ["surfaces.npy", "solution.npy", "gaps.npy"].map(|name| folder.join(name));
+        for (file, stack) in
+            files.iter().zip([&workload.surfaces, &workload.solution, &workload.gaps])
+        {
+            write_npy(
+                file,
+                &[stack.count(), stack.grid().rows(), stack.grid().columns()],
+                stack.values(),
+            )?;
+        }
         let mut command = Command::new(python);
         command
             .arg("-B")
             .arg(in_workspace("benches/time_baseline.py"))
             .args(&files)
-            .args([bandwidth, largest].map(|d| d.to_string()));
+            .args([workload.bandwidth, workload.largest].map(|d| d.to_string()));
         // These would pin OpenBLAS to an older kernel.
         command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
         let mut child = command

@@ -54,30 +54,24 @@ fn trial(surfaces: &Surfaces, pattern: &str, seed: u64) -> Result<Measures> {
     let miss = |guess: &[f64], k: usize| guess[k % guess.len()] - truth.values()[k];
     let size = |guess: &[f64]| gaps.iter().map(|&k| miss(guess, k).powi(2)).sum::<f64>().sqrt();
 
-    let chosen = Predict::new().run(&model, hidden.view())?;
-    let (variance, error) = (chosen.ridge / chosen.relative_ridge, size(chosen.surfaces.values()));
+    let chosen = Predict::new().sd(true).run(&model, hidden.view())?;
+    let variance = model.covariance().mean_variance();
+    let error = size(chosen.surfaces.values());
     let mut best = error;
     for step in -10..=6 {
         let ridge = Ridge::Fixed(variance * 10_f64.powf(f64::from(step) / 2.0));
         best = best
             .min(size(Predict::new().ridge(ridge).run(&model, hidden.view())?.surfaces.values()));
     }
-    // Each scattered pattern costs 200 solves, so only the first few surfaces get intervals.
-    let count = if pattern == "scatter" { 3 } else { hidden.count() };
-    let intervals = Predict::new()
-        .ridge(Ridge::Fixed(chosen.ridge))
-        .sd(true)
-        .run(&model, hidden.view().slice(0..count))?;
-    let deviations = intervals.sd.map(Surfaces::into_values).unwrap_or_default();
-    let judged = gaps.iter().filter(|&&k| k < deviations.len());
-    let covered = judged
-        .clone()
+    let deviations = chosen.sd.as_ref().map_or(&[][..], Surfaces::values);
+    let covered = gaps
+        .iter()
         .filter(|&&k| miss(chosen.surfaces.values(), k).abs() <= 1.96 * deviations[k])
         .count();
     Ok(measures([
         ("error", error / size(model.mean())),
         ("over the best ridge", error / best),
-        ("coverage", covered as f64 / judged.count() as f64),
+        ("coverage", covered as f64 / gaps.len() as f64),
     ]))
 }
 

@@ -113,7 +113,10 @@ impl<'a> Sample<'a> {
         }
         let rough_variance = |cell: usize| {
             let observed = count as f64 - gaps[cell];
-            layers.squares[cell] / observed - (totals[cell] / observed).powi(2)
+            let mean_square = layers.squares[cell] / observed;
+            let variance = mean_square - (totals[cell] / observed).powi(2);
+            // What the difference leaves of a constant cell is rounding.
+            if variance <= 4.0 * observed * f64::EPSILON * mean_square { 0.0 } else { variance }
         };
         let sample = Self {
             data,

@@ -29,6 +29,8 @@ pub(super) struct Contest {
 }
 
 struct Fold {
+    /// The number of surfaces that the folds before this one held out.
+    first: usize,
     training: Surfaces,
     truth: Surfaces,
     /// For each shape, the truth with its cells hidden.
@@ -40,14 +42,47 @@ struct Fold {
 
 /// The sums of one method over the folds.
 struct Tally {
-    /// For each shape and each measure: the squared errors, and those of the mean.
-    squares: [Vec<[f64; 2]>; 2],
+    /// For each shape, and each measure.
+    squares: [Vec<Squares>; 2],
     covered: usize,
     judged: usize,
 }
 
+#[derive(Clone)]
+struct Squares {
+    /// The squared errors in each held-out surface.
+    by_surface: Vec<f64>,
+    /// Those of the mean, in all.
+    of_mean: f64,
+}
+
+/// One method's result.
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub row: Compared,
+    /// How much each held-out surface moves the logarithm of its error.
+    influences: Vec<f64>,
+}
+
+impl Entry {
+    pub fn failed(error: &Error) -> Self {
+        let row = Compared {
+            failure: Some(error.to_string()),
+            seconds: Some(0.0),
+            ..Compared::default()
+        };
+        Self { row, influences: Vec::new() }
+    }
+
+    /// The standard error of the logarithm of the ratio of two methods' errors, by the delta method.
+    pub fn standard_error_against(&self, other: &Entry) -> f64 {
+        let pairs = self.influences.iter().zip(&other.influences);
+        pairs.map(|(own, theirs)| (own - theirs).powi(2)).sum::<f64>().sqrt()
+    }
+}
+
 impl Fold {
-    fn new(surfaces: SurfacesRef<'_>, number: usize, most: usize) -> Self {
+    fn new(surfaces: SurfacesRef<'_>, number: usize, most: usize, first: usize) -> Self {
         let grid = surfaces.grid();
         let training = surfaces.select(|n| n % FOLDS != number);
         let truth = surfaces.select(|n| n % FOLDS == number && n / FOLDS < most);
@@ -67,7 +102,7 @@ impl Fold {
             (mean, vector::mean(&squares).sqrt())
         };
         let (mean, deviations) = (0..grid.cells()).map(moments).unzip();
-        Self { training, truth, hidden, mean, deviations }
+        Self { first, training, truth, hidden, mean, deviations }
     }
 }
 
@@ -77,7 +112,7 @@ impl Contest {
         let mut contest = Self { folds: Vec::new(), measures };
         for number in 0..FOLDS.min(surfaces.count()) {
             if contest.held_out() < most.min(ENOUGH_SURFACES) {
-                contest.folds.push(Fold::new(surfaces, number, most));
+                contest.folds.push(Fold::new(surfaces, number, most, contest.held_out()));
             }
         }
         contest
@@ -88,8 +123,9 @@ impl Contest {
     }
 
     fn tally(&self) -> Tally {
+        let zeros = Squares { by_surface: vec![0.0; self.held_out()], of_mean: 0.0 };
         Tally {
-            squares: SHAPES.map(|_| vec![[0.0; 2]; self.measures.len()]),
+            squares: SHAPES.map(|_| vec![zeros.clone(); self.measures.len()]),
             covered: 0,
             judged: 0,
         }
@@ -112,19 +148,21 @@ impl Contest {
                 continue;
             }
             for (sums, measure) in tally.squares[shape].iter_mut().zip(&self.measures) {
-                (0..2).for_each(|k| sums[k] += (measure[cell] * errors[k]).powi(2));
+                sums.by_surface[fold.first + place / fold.mean.len()] +=
+                    (measure[cell] * errors[0]).powi(2);
+                sums.of_mean += (measure[cell] * errors[1]).powi(2);
             }
             tally.covered += usize::from(errors[0].abs() <= HALF_WIDTH * deviation);
             tally.judged += 1;
         }
     }
 
-    /// The row of the method that `fit` fits.
+    /// The result of the method that `fit` fits.
     pub fn enter(
         &self,
         fit: impl Fn(&Surfaces) -> Result<Model, Error>,
         monitor: &Monitor,
-    ) -> Result<Compared, Error> {
+    ) -> Result<Entry, Error> {
         let start = Instant::now();
         let predict = Predict::new().sd(true).monitor(monitor.silent());
         let mut tally = self.tally();
@@ -139,7 +177,8 @@ impl Contest {
             }
         }
         let seconds = start.elapsed().as_secs_f64() / self.folds.len() as f64;
-        Ok(Compared { seconds: Some(seconds), ..tally.row() })
+        let influences = tally.influences(self.held_out());
+        Ok(Entry { row: Compared { seconds: Some(seconds), ..tally.row() }, influences })
     }
 
     /// The row of predicting each cell by its mean.
@@ -158,10 +197,22 @@ impl Contest {
 }
 
 impl Tally {
+    fn influences(&self, surfaces: usize) -> Vec<f64> {
+        let all: Vec<&Squares> = self.squares.iter().flatten().collect();
+        let mut influences = vec![0.0; surfaces];
+        for Squares { by_surface, .. } in &all {
+            let total = by_surface.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+            vector::add_scaled(&mut influences, 0.5 / all.len() as f64 / total, by_surface);
+        }
+        influences
+    }
+
     fn row(self) -> Compared {
         let [scattered, forecast] = self.squares.map(|measures| {
-            let logs: Vec<f64> =
-                measures.iter().map(|[own, of_mean]| (own / of_mean).ln()).collect();
+            let logs: Vec<f64> = measures
+                .iter()
+                .map(|sums| (sums.by_surface.iter().sum::<f64>() / sums.of_mean).ln())
+                .collect();
             Some((vector::mean(&logs) / 2.0).exp()).filter(|error| error.is_finite())
         });
         let coverage = (self.judged > 0).then(|| self.covered as f64 / self.judged as f64);

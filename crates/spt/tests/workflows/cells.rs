@@ -65,7 +65,12 @@ fn assert_quiet(paths: impl IntoIterator<Item = std::path::PathBuf>) {
         paths.into_iter().filter(|path| path.extension().is_some_and(|end| end == "npy")).collect();
     assert!(stacks.len() >= 4);
     for path in stacks {
-        assert_eq!(warnings(fit(0), &crate::load(path.clone())), [""; 0], "{}", path.display());
+        let mut said = warnings(fit(0), &crate::load(path.clone()));
+        if path.ends_with("ozone.npy") {
+            // Its pressure levels do differ in size by a factor of 250.
+            assert_has(&said.remove(0), &["--standardise"]);
+        }
+        assert_eq!(said, [""; 0], "{}", path.display());
     }
 }
 

@@ -56,7 +56,10 @@ fn scores_predictions_and_deviations_equal_the_dense_ones_with_gaps_and_land() {
         let predicted =
             Predict::new().ridge(Ridge::Fixed(0.0)).sd(true).run(&model, given.view()).unwrap();
         let mut whitened = Vec::new();
-        let keep = |chunk: spt::SurfacesRef<'_>| Ok(whitened.extend_from_slice(chunk.values()));
+        let keep = |chunk: spt::SurfacesRef<'_>| {
+            whitened.extend_from_slice(chunk.values());
+            Ok(())
+        };
         Scoring::new().whiten::<spt::Error>(&model, &given, keep).unwrap();
         for (n, x) in model.centre(given.view()).unwrap().view().iter().enumerate() {
             let gaps: Vec<usize> = (0..63).filter(|&cell| x[cell].is_nan()).collect();
@@ -188,7 +191,8 @@ fn a_method_that_fails_is_a_row_with_its_reason() {
     let comparison = Fit::default().compare(&case.with_gaps(&complete)).unwrap();
     let row = |name: &str| comparison.methods.iter().find(|row| row.method == name).unwrap();
     assert!(row("nkp").failure.as_ref().unwrap().contains("needs complete surfaces"));
-    assert_eq!((row("nkp").scattered, row("mean").scattered), (None, Some(1.0)));
+    assert_eq!(row("nkp").scattered, None);
+    assert_close(&[row("mean").scattered.unwrap()], &[1.0], 1e-14);
     assert!(comparison.winner().unwrap().scattered.unwrap() < 0.9);
     assert!(Fit::new(Estimator::new().monitor(cancelling())).compare(&complete).is_err());
 }

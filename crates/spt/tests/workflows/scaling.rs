@@ -81,6 +81,7 @@ fn rows_of_very_different_size_get_a_warning_whose_advice_works_and_auto_needs_n
             fitted.record.unwrap().warnings.iter().any(|text| text.contains("--standardise"));
         (warned, judge(&fitted.model, &truth, &gaps, |cell| cell < 144).0 < 0.6)
     };
+    assert_eq!(outcome(Fit::default()), (true, false));
     assert_eq!(outcome(white.clone()), (true, false));
     assert_eq!(outcome(white.standardise(true)), (false, true));
     assert_eq!(outcome(Fit::default().auto(true)), (false, true));

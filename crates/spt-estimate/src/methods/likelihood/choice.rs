@@ -4,6 +4,8 @@
 //! jitter leaves those to the low-rank term, which need not be separable. So the likelihood chooses the
 //! weight for each jitter, and among the jitters that it nearly allows, trial predictions have a say.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 use spt_linalg::Monitor;
 use spt_model::tuning::Tuning;
@@ -24,8 +26,9 @@ const JITTERS: [f64; 12] = [0.3, 0.1, 0.03, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5, 
 /// same: there the low-rank term does all the work, and the loss can be flat before it falls.
 const LEAST_GAIN: f64 = 2e-3;
 const SMALL_JITTER: f64 = 3e-3;
-/// The largest jitter within each of these losses of the best is a rival to it.
-const ALLOWANCES: [f64; 3] = [0.03, 0.1, 0.25];
+/// A jitter is a rival to the likeliest if its loss is higher by this much. One that is nearer predicts
+/// the same.
+const RIVALS: Range<f64> = 0.005..0.25;
 /// Folds are used until they hold out this many values, and at least two.
 const ENOUGH_VALUES: usize = 1 << 19;
 
@@ -55,10 +58,8 @@ pub(super) fn choose(held: &Held, rank: usize, monitor: &Monitor) -> Result<Chos
     let rungs = descend(&mut folds, held.variance, rank, monitor)?;
 
     let likeliest = rungs.last().expect("the first jitter is always kept");
-    let within = |allowance| rungs.iter().position(|rung| rung.loss <= likeliest.loss + allowance);
-    let mut rivals: Vec<usize> = ALLOWANCES.into_iter().filter_map(within).collect();
-    rivals.dedup();
-    rivals.retain(|&rival| rival + 1 < rungs.len());
+    let is_rival = |rung: &&Rung| RIVALS.contains(&(rung.loss - likeliest.loss));
+    let rivals: Vec<&Rung> = rungs.iter().filter(is_rival).collect();
 
     let stage = monitor.stage("predicting held-out cells", rivals.len() + 1);
     let trials_of = |rung: &Rung| Trials::new(held, &folds, &rung.fits, rung.weight);
@@ -68,9 +69,9 @@ pub(super) fn choose(held: &Held, rank: usize, monitor: &Monitor) -> Result<Chos
     let merit = |rung: &Rung, log_errors: f64| log_errors + rung.loss / 2.0;
     let mut lowest = merit(likeliest, Trials::log_errors(&tuning));
     let mut leader = None;
-    for rung in rivals.into_iter().map(|rival| &rungs[rival]) {
+    for rung in rivals {
         let trials = trials_of(rung)?;
-        let own = merit(rung, trials.log_errors_without_ridge(&stage)?);
+        let own = merit(rung, trials.quick_log_errors(&tuning, &stage)?);
         if own < lowest {
             lowest = own;
             leader = Some((rung, trials));

@@ -114,7 +114,8 @@ pub(super) fn shrink(
 
 /// The leading directions of the held surfaces that are not in the first fold.
 fn first_subspace(structured: &Structured, held: Held, width: usize) -> Result<Basis, Error> {
-    let mut in_basis = InBasis::new(structured, held.select(|n| held.indices[n] % FOLDS != 0));
+    let mut in_basis =
+        InBasis::new(structured, held.select(|n| !held.indices[n].is_multiple_of(FOLDS)));
     let mut subspace = Basis::new(held.grid.cells());
     if !in_basis.stack.is_empty() {
         let shrunk = Shrunk::new(structured, &in_basis, width)?;

@@ -1,7 +1,7 @@
 //! Predictions of hidden cells in the held-out surfaces. They give the model its ridges and the widths of
 //! its intervals, so that a prediction needs no search of its own.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use spt_linalg::{Stage, vector};
@@ -59,13 +59,20 @@ impl FoldTrials {
         Conditioner::new(self.spectral.clone(), relative_ridge * self.variance)
     }
 
-    fn squares(&self, relative_ridge: f64, stage: &Stage<'_>) -> Result<ByShape, Error> {
+    /// The sums of squared errors for these `shapes`, and 0 for the others.
+    fn squares(
+        &self,
+        shapes: &[GapShape],
+        relative_ridge: f64,
+        stage: &Stage<'_>,
+    ) -> Result<ByShape, Error> {
         let conditioner = self.conditioner(relative_ridge);
         let mut squares = ByShape::default();
-        for (sum, trial) in squares.iter_mut().zip(&self.by_shape) {
+        for &shape in shapes {
+            let trial = &self.by_shape[shape as usize];
             let mut surfaces = trial.known();
             conditioner.fill(trial.plan(), &mut surfaces, stage)?;
-            *sum = trial.squares(&surfaces);
+            squares[shape as usize] = trial.squares(&surfaces);
         }
         Ok(squares)
     }
@@ -91,9 +98,14 @@ impl Trials {
         self.0.iter().map(|fold| fold.by_shape[shape as usize].baseline()).sum()
     }
 
-    fn squares(&self, relative_ridge: f64, stage: &Stage<'_>) -> Result<ByShape, Error> {
+    fn squares(
+        &self,
+        shapes: &[GapShape],
+        relative_ridge: f64,
+        stage: &Stage<'_>,
+    ) -> Result<ByShape, Error> {
         stage.advance(0)?;
-        let each = self.0.par_iter().map(|fold| fold.squares(relative_ridge, stage));
+        let each = self.0.par_iter().map(|fold| fold.squares(shapes, relative_ridge, stage));
         let mut sums = ByShape::default();
         for squares in each.collect::<Result<Vec<_>, _>>()? {
             vector::add_scaled(&mut sums, 1.0, &squares);
@@ -107,9 +119,14 @@ impl Trials {
         GapShape::ALL.into_iter().filter_map(term).sum()
     }
 
-    /// The same, with no ridge.
-    pub fn log_errors_without_ridge(&self, stage: &Stage<'_>) -> Result<f64, Error> {
-        let squares = self.squares(0.0, stage)?;
+    /// The same without a search: with no ridge, or for a forecast with that of a `similar` model.
+    pub fn quick_log_errors(&self, similar: &Tuning, stage: &Stage<'_>) -> Result<f64, Error> {
+        const FORECAST: usize = GapShape::Forecast as usize;
+        let mut squares = self.squares(&GapShape::ALL, 0.0, stage)?;
+        if let Some(tuned) = similar.forecast {
+            let with_ridge = self.squares(&[GapShape::Forecast], tuned.relative_ridge, stage)?;
+            squares[FORECAST] = squares[FORECAST].min(with_ridge[FORECAST]);
+        }
         let error = |shape: GapShape| (squares[shape as usize] / self.baseline(shape)).sqrt();
         let shapes = GapShape::ALL.into_iter().filter(|&shape| self.baseline(shape) > 0.0);
         Ok(shapes.map(|shape| importance(shape) * error(shape).ln()).sum())
@@ -120,22 +137,15 @@ impl Trials {
         let first = &self.0[0];
         let ladder =
             Ladder::above_noise(first.spectral.white_noise().unwrap_or(0.0) / first.variance);
-        // The shapes share the precision, so a rung is tried for all at once.
-        let tried = vec![OnceLock::new(); ladder.ridges().len()];
-        let squares_at = |rung: usize| -> Result<ByShape, Error> {
-            if let Some(known) = tried[rung].get() {
-                return Ok(*known);
-            }
-            let squares = self.squares(ladder.ridges()[rung], stage)?;
-            Ok(*tried[rung].get_or_init(|| squares))
-        };
         let tuned = |shape: GapShape| -> Result<Option<Tuned>, Error> {
             let baseline = self.baseline(shape);
             if baseline == 0.0 {
                 return Ok(None);
             }
-            let best =
-                ladder.search(|rung| squares_at(rung).map(|all| Some(all[shape as usize])))?;
+            let best = ladder.search(|rung| {
+                self.squares(&[shape], ladder.ridges()[rung], stage)
+                    .map(|all| Some(all[shape as usize]))
+            })?;
             Ok(best.map(|(rung, squares)| {
                 let relative_ridge = ladder.ridges()[rung];
                 let each = self.0.par_iter().map(|fold| fold.standardised(shape, relative_ridge));
