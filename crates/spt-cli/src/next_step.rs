@@ -61,10 +61,8 @@ pub fn use_model(fitted: &Fitted, model: &Path, data: &[PathBuf], flags: &DataFl
     match data {
         // `predict` takes one path, and a pipe cannot be read again.
         [data] if can_fill_gaps(fitted) && (data.is_file() || data.is_dir()) => {
-            let format = match data.extension().and_then(|extension| extension.to_str()) {
-                Some(same @ ("npy" | "nc")) => same,
-                _ => "csv",
-            };
+            let extension = data.extension().and_then(|extension| extension.to_str());
+            let format = extension.filter(|own| ["npy", "nc"].contains(own)).unwrap_or("csv");
             let output = ["-o".into(), named_after(data, &format!("filled.{format}"))];
             let words = [&[argument(model), argument(data)], &flags.0[..], &output].concat();
             format!("Next, to fill the gaps:\n  spt predict {}", shell_line(&words))

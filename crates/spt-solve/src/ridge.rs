@@ -1,6 +1,9 @@
 //! The ridge by held-out prediction.
 
-use std::sync::Arc;
+use std::{
+    panic::{RefUnwindSafe, UnwindSafe},
+    sync::Arc,
+};
 
 use rayon::prelude::*;
 use spt_linalg::{Monitor, Stage, SurfacesRef};
@@ -29,6 +32,10 @@ pub struct HeldOut<'a> {
     working: Arc<Working<'a>>,
     trials: Vec<Trial>,
 }
+
+// The FFT plans inside are trait objects, which hide that a panic can leave nothing half changed.
+impl UnwindSafe for HeldOut<'_> {}
+impl RefUnwindSafe for HeldOut<'_> {}
 
 /// The held-out error against the ridge.
 #[derive(Clone, Debug, Default)]
