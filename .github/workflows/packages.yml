@@ -49,3 +49,22 @@ jobs:
         with:
           name: spt-${{ runner.os }}-${{ runner.arch }}
           path: dist
+
+  r-package:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - name: Build and check the source tarball
+        run: .ci/check-r
+      - name: Install it, and fit
+        run: |
+          mkdir library
+          R CMD INSTALL --library=library target/r/sptcov_*.tar.gz
+          R_LIBS=library Rscript -e 'sptcov::spt_fit("datasets/death-rates.csv", log = TRUE)'
+      - uses: actions/upload-artifact@v6
+        with:
+          name: sptcov-r
+          path: target/r/sptcov_*.tar.gz
