@@ -5,8 +5,8 @@ use spt::linalg::ensure_memory;
 
 use crate::failure::Outcome;
 
-/// Each task fills so many slices of the output, and so reads whole cache lines of the input.
-const BLOCK: usize = 16;
+/// Each task fills so many slices of the output together, since they share the input's cache lines.
+const BLOCK: usize = 32;
 
 /// R's array of this `shape`, of up to three dimensions, in C order.
 pub fn to_row_major(shape: &[usize], values: &[f64]) -> Outcome<Vec<f64>> {
@@ -16,19 +16,19 @@ pub fn to_row_major(shape: &[usize], values: &[f64]) -> Outcome<Vec<f64>> {
         [first, last] => [first, 1, last],
         _ => return Ok(values.to_vec()),
     };
+    assert_eq!(values.len(), first * middle * last, "the values fill the shape");
     let mut out = vec![0.0; values.len()];
     if out.is_empty() {
         return Ok(out);
     }
     let slice = middle * last;
     out.par_chunks_mut(BLOCK * slice).enumerate().for_each(|(block, out)| {
-        let count = out.len() / slice;
         for j in 0..middle {
-            for k in 0..last {
-                let run = &values[(k * middle + j) * first + block * BLOCK..][..count];
-                for (i, &value) in run.iter().enumerate() {
+            for (i, out) in (block * BLOCK..).zip(out.chunks_mut(slice)) {
+                let row = values[j * first + i..].iter().step_by(middle * first);
+                for (out, &value) in out[j * last..][..last].iter_mut().zip(row) {
                     // R's NA is a signalling NaN, which other programs that read our files warn of.
-                    out[i * slice + j * last + k] = if value.is_nan() { f64::NAN } else { value };
+                    *out = if value.is_nan() { f64::NAN } else { value };
                 }
             }
         }
