@@ -93,9 +93,13 @@ as_column <- function(column, title) {
   if (is.numeric(column)) as.double(column) else as.character(column)
 }
 
-as_array_input <- function(x, name) {
+is_surfaces <- function(x) {
   is_all_gaps <- is.logical(x) && all(is.na(x))
-  if (!(is.numeric(x) || is_all_gaps) || !length(dim(x)) %in% 2:3 || !is.array(x)) {
+  is.array(x) && length(dim(x)) %in% 2:3 && (is.numeric(x) || is_all_gaps)
+}
+
+as_array_input <- function(x, name) {
+  if (!is_surfaces(x)) {
     fail(
       "`", name, "` must be a numeric N x K1 x K2 array, a matrix, a long data frame or the ",
       "paths of files"

@@ -31,9 +31,9 @@ Errors have the class \code{sptcov_error}, warnings \code{sptcov_warning}, and t
 
 \code{system.file("extdata", "death-rates.csv", package = "sptcov")} is a long table of female deaths
 per person-year, for 187 countries, every tenth year from 1950 to 2020, and 20 age groups. It is
-a part of \emph{World Population Prospects 2024}, by the Population Division of the United Nations'
-Department of Economic and Social Affairs, under CC BY 3.0 IGO. The United Nations does not
-endorse this package.
+a part of \emph{World Population Prospects 2024}, by the Population Division of the Department of
+Economic and Social Affairs of the United Nations, under CC BY 3.0 IGO. The United Nations does
+not endorse this package.
 }
 
 \references{

@@ -7,11 +7,13 @@ with_options <- function(settings, code) {
   code
 }
 
+large <- surfaces(200, 20, 30)
+
 # Far longer than anyone would wait, unless it is stopped.
 endless <- function() {
   with_options(
     list(sptcov.progress = TRUE, sptcov.progress_delay = 0),
-    spt_test(surfaces(200, 20, 30), bandwidth = 1, replicates = 1e6)
+    spt_test(large, bandwidth = 1, replicates = 1e6)
   )
 }
 
