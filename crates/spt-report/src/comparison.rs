@@ -1,6 +1,6 @@
 //! The page of a comparison of methods.
 
-use spt::{Axis, Compared, Comparison};
+use spt::{Axis, Compared, Comparison, Method};
 
 use crate::{
     canvas::Figure,
@@ -41,7 +41,10 @@ pub(crate) fn add_comparison(page: &mut Page, comparison: &Comparison) {
             row.failure.as_deref().unwrap_or("")
         ));
     }
-    page.figures([errors(&worked), coverage(&worked)]);
+    // The mean's errors are 1, and would leave the others little of the axis.
+    let methods: Vec<&Compared> =
+        worked.into_iter().filter(|row| row.method.parse::<Method>().is_ok()).collect();
+    page.figures([errors(&methods), coverage(&methods)]);
 }
 
 fn by_method(rows: &[&Compared], title: &str, quantity: &str) -> LinePlot {

@@ -4,9 +4,9 @@
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
-use spt_linalg::{Grid, Operator, Stage, faer::Par, vector};
+use spt_linalg::{Grid, Operator, Stage, ensure_memory, faer::Par, vector};
 use spt_model::conditioning::{
-    Attempt, Conditioner, Factored, Failure, Mask, MaskPlan, Route, Weights,
+    Attempt, Conditioner, Factored, Failure, Mask, MaskPlan, ObservedSystem, Route, Weights,
 };
 use spt_toeplitz::{Convergence, Limits, Stop};
 
@@ -18,6 +18,8 @@ use crate::{
 
 /// The right-hand side of the gaps' system is large beside its solution, so it needs more digits.
 const GAP_SYSTEM_DIGITS: f64 = 1e-2;
+/// The dense system of last resort: 800 MB, and a few seconds.
+const LARGEST_DENSE: usize = 10_000;
 
 #[derive(Debug)]
 pub(crate) struct Masked {
@@ -73,12 +75,32 @@ impl Masked {
         self.plan.failure(outcome, self.ridge(), limits.tolerance())
     }
 
-    /// The exact route that factorises, unless it would be too large.
+    /// The exact route that factorises, for work that would else take hundreds of solves. `None` if it is
+    /// too large, or if those solves are quick.
     pub fn factor<'a>(
         &'a self,
         plan: &'a MaskPlan,
+        stage: &Stage<'_>,
     ) -> Result<Option<Box<dyn Factored + 'a>>, Error> {
-        self.conditioner.factor(plan).map_err(|failure| self.explain(failure, Limits::new(0.0, 0)))
+        let explain = |failure| self.explain(failure, Limits::new(0.0, 0));
+        if let Some(route) = self.conditioner.factor(plan).map_err(explain)? {
+            return Ok(Some(route));
+        }
+        if self.conditioner.is_exact() || self.iteration(stage)?.uses_surrogate {
+            return Ok(None);
+        }
+        Ok(self.dense(plan.mask())?.map(|system| Box::new(system) as Box<dyn Factored>))
+    }
+
+    /// The Cholesky factor among the observed cells, unless it is too large for each thread to hold one.
+    pub fn dense<'a>(&'a self, mask: &'a Mask) -> Result<Option<ObservedSystem<'a>>, Error> {
+        let size = mask.observed_count();
+        let numbers = rayon::current_num_threads() as f64 * (size as f64).powi(2);
+        if size > LARGEST_DENSE || ensure_memory(numbers, "", "").is_err() {
+            return Ok(None);
+        }
+        let system = ObservedSystem::new(self.plan.covariance(), self.ridge(), mask);
+        system.map(Some).ok_or_else(|| self.explain(Failure::Indefinite, Limits::new(0.0, 0)))
     }
 
     /// Fills the gaps of centred `surfaces`, which hold zeros, by the cheapest route.

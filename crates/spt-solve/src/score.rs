@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use spt_linalg::{Monitor, Operator, Stage, Surfaces, SurfacesRef, faer::Par, vector};
 use spt_model::{
     CovarianceScratch, Model,
-    conditioning::{Conditioner, Factored, Failure, Mask, MaskPlan, ObservedSystem, Route},
+    conditioning::{Factored, Failure, Mask, MaskPlan, Route},
 };
 use spt_toeplitz::{Estimated, Limits, PROBES, System, log_determinant_ratio, signs};
 
@@ -28,9 +28,6 @@ pub struct Score {
 }
 
 /// Scores and whitens surfaces, at the costs of a [`Predictor`](crate::Predictor).
-///
-/// The determinant is exact for a white band or none with up to 5000 gaps, and for any band with up to
-/// 5000 observed cells. Else it is estimated from 32 probes, by Lanczos quadrature.
 #[doc(hidden)]
 #[derive(Debug)]
 pub struct Scorer<'a> {
@@ -78,7 +75,7 @@ impl<'a> Scorer<'a> {
             units.map_or(0.0, |units| mask.observed().iter().map(|&c| 2.0 * units[c].ln()).sum());
         let plan = MaskPlan::new(self.working.spectral(), mask)?;
         let explain = |failure| self.masked.explain(failure, self.limits);
-        let (weights, determinant, standard_error) = match self.masked.factor(&plan)? {
+        let (weights, determinant, standard_error) = match self.masked.factor(&plan, stage)? {
             Some(route) => {
                 let weights = route.condition_all(&mut stack).map_err(Failure::Unfinished);
                 (weights.map_err(explain)?, route.log_determinant(), None)
@@ -162,11 +159,8 @@ impl<'a> Scorer<'a> {
         if conditioner.is_exact() && mask.gaps().is_empty() {
             return Ok(conditioner.precision().map_err(|_| indefinite())?.whiten(stack)?);
         }
-        if !Conditioner::fits_dense(mask) {
-            return Err(Error::TooLargeToWhiten { observed: mask.observed_count() });
-        }
-        let system = ObservedSystem::new(self.masked.plan.covariance(), self.masked.ridge(), mask);
-        system.ok_or_else(indefinite)?.whiten(stack);
+        let too_large = Error::TooLargeToWhiten { observed: mask.observed_count() };
+        self.masked.dense(mask)?.ok_or(too_large)?.whiten(stack);
         Ok(())
     }
 }

@@ -55,7 +55,7 @@ impl Spread<'_> {
         wanted: &[usize],
         simulation: Simulation,
     ) -> Result<(Weights, Vec<f64>), Error> {
-        if let Some(route) = self.masked.factor(self.plan)? {
+        if let Some(route) = self.masked.factor(self.plan, self.stage)? {
             let (weights, variances) =
                 rayon::join(|| route.condition_all(surfaces), || route.variances(self.part));
             let explain = |outcome| self.masked.explain(Failure::Unfinished(outcome), self.limits);

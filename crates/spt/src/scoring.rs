@@ -50,7 +50,7 @@ impl Scoring {
     /// gaps. With a logarithmic model, the scores are those of the logarithms.
     ///
     /// The determinant is exact for a white band or none with up to 5000 gaps, and for any band with up
-    /// to 5000 observed cells. Else it is estimated from 32 probes, by Lanczos quadrature.
+    /// to 5000 observed cells, or 10000 where an iteration would be slow. Else it is estimated from 32 probes, by Lanczos quadrature.
     pub fn run(&self, model: &Model, source: &dyn Source) -> Result<Scores, Error> {
         let scorer = Scorer::new(model, self.ridge, &self.monitor)?;
         let stage = self.monitor.stage("scoring", source.count());

@@ -18,7 +18,7 @@ use super::{
 };
 use crate::error::Error;
 
-/// No dense system is larger, whatever the grid: 200 MB, and about a second.
+/// No dense system here is larger, whatever the grid: 200 MB, and about a second.
 const LARGEST_DENSE: usize = 5000;
 /// An iteration that may take fewer steps than this is not worth trying.
 const FEWEST_STEPS: usize = 40;
@@ -121,15 +121,11 @@ impl Conditioner {
             return Some((Direct::Subgrid(subgrid), 0.0));
         }
         let by_gaps = gaps_cost(&self.spectral, mask).filter(|_| self.is_exact());
-        let by_observed = Self::fits_dense(mask).then(|| ObservedSystem::cost(mask));
+        let by_observed =
+            (mask.observed_count() <= LARGEST_DENSE).then(|| ObservedSystem::cost(mask));
         let routes = [(Direct::Gaps, by_gaps), (Direct::Observed, by_observed)];
         let affordable = routes.into_iter().filter_map(|(route, cost)| Some((route, cost?)));
         affordable.min_by(|a, b| a.1.total_cmp(&b.1))
-    }
-
-    /// Whether the observed cells are few enough for a dense system.
-    pub fn fits_dense(mask: &Mask) -> bool {
-        mask.observed_count() <= LARGEST_DENSE
     }
 
     /// The cheapest exact route that factorises; `None` if each would be too large.

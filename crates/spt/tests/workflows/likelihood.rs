@@ -155,7 +155,7 @@ fn a_field_without_noise_is_predicted_with_the_chosen_ridge() {
 #[test]
 fn simulated_deviations_on_a_large_grid_cover() {
     let noise = Noise::MovingAverage(Filter::triangular(2).unwrap());
-    let model = Model::from(Scenario::new(grid(80, 82)).noise(noise).covariance().unwrap());
+    let model = Model::from(Scenario::new(grid(112, 115)).noise(noise).covariance().unwrap());
     let truth = Sampler::from_model(&model).unwrap().sample(0..1).unwrap();
     let gaps = Case::new(5).with_gaps(&truth);
     let ridge = Ridge::Fixed(1e-3 * model.covariance().band_variances()[0]);
