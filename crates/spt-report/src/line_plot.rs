@@ -153,7 +153,7 @@ impl LinePlot {
         let scales = [0, 1].map(|axis| {
             let values = || points.iter().flatten().map(|point| point[axis]);
             match &self.cells {
-                Some((labels, size)) if axis == 0 => Scale::cells(labels, *size, 52),
+                Some((labels, size)) if axis == 0 => Scale::cells(labels, *size, 60),
                 _ if self.logarithmic[axis] => Scale::logarithmic(padded(extent(values()))),
                 _ => Scale::linear(
                     padded(extent(values())),

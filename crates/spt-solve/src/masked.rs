@@ -12,7 +12,7 @@ use spt_toeplitz::{Convergence, Limits, Stop};
 
 use crate::{
     error::Error,
-    plan::Plan,
+    plan::{BandView, Plan},
     system::{Prepared, Problem, ensure_ridge},
 };
 
@@ -64,6 +64,18 @@ impl Masked {
         let prepared = Prepared::new(self.plan.clone(), ridge, self.plan.own_scales(ridge), stage)?;
         let uses_surrogate = Prepared::suits_separable_basis(&self.plan, ridge, stage);
         Ok(self.iteration.get_or_init(|| Iteration { prepared, uses_surrogate }))
+    }
+
+    /// A tolerance for predictions of which only the mean squared error matters. A solve's error adds its
+    /// square to that, and the errors are no smaller than the least noise.
+    pub fn rough_tolerance(&self) -> f64 {
+        let smallest = self.plan.spectral.diagonal().iter().copied().fold(f64::INFINITY, f64::min);
+        let least_noise = match &self.plan.band {
+            BandView::Constant(_) => smallest,
+            BandView::Varying(band) => band.diagonal.iter().copied().fold(smallest, f64::min),
+        };
+        let least_share = (least_noise.max(0.0) + self.ridge()) / self.plan.variance;
+        (0.03 * least_share.sqrt()).clamp(1e-7, 1e-2)
     }
 
     /// The error that a failure amounts to.

@@ -87,10 +87,15 @@ impl<'a> HeldOut<'a> {
     }
 
     /// The sum of the squared errors at one relative ridge.
-    fn squares(&self, relative_ridge: f64, stage: &Stage<'_>) -> Result<f64, Error> {
+    fn squares(
+        &self,
+        relative_ridge: f64,
+        tolerance: fn(&Masked) -> f64,
+        stage: &Stage<'_>,
+    ) -> Result<f64, Error> {
         let ridge = relative_ridge * self.working.variance();
         let masked = Masked::new(self.working.plan.clone(), ridge, stage)?;
-        let limits = Limits::new(TRIAL_TOLERANCE, TRIAL_STEPS);
+        let limits = Limits::new(tolerance(&masked), TRIAL_STEPS);
         let each = self.trials.par_iter().map(|trial| {
             let mut surfaces = trial.known();
             masked.condition(trial.plan(), &mut surfaces, limits, stage)?;
@@ -118,7 +123,7 @@ impl<'a> HeldOut<'a> {
             if enough(&curve) {
                 break;
             }
-            match self.squares(ridge, &stage) {
+            match self.squares(ridge, |_| TRIAL_TOLERANCE, &stage) {
                 Ok(squares) => curve.squares.push(squares),
                 Err(error) if error.wants_larger_ridge() && !curve.squares.is_empty() => break,
                 Err(error) => return Err(error),
@@ -139,10 +144,12 @@ impl<'a> HeldOut<'a> {
         let noise = self.working.spectral().white_noise().unwrap_or(0.0);
         let ladder = Ladder::above_noise(noise / self.working.variance());
         let stage = monitor.stage("choosing the ridge", 10);
-        let best = ladder.search(|rung| match self.squares(ladder.ridges()[rung], &stage) {
-            Ok(squares) => Ok(stage.advance(1).map(|()| Some(squares))?),
-            Err(error) if error.wants_larger_ridge() => Ok(None),
-            Err(error) => Err(error),
+        let best = ladder.search(|rung| {
+            match self.squares(ladder.ridges()[rung], Masked::rough_tolerance, &stage) {
+                Ok(squares) => Ok(stage.advance(1).map(|()| Some(squares))?),
+                Err(error) if error.wants_larger_ridge() => Ok(None),
+                Err(error) => Err(error),
+            }
         })?;
         Ok(best.map(|(rung, squares)| (ladder.ridges()[rung], (squares / self.baseline()).sqrt())))
     }
@@ -157,7 +164,7 @@ impl<'a> HeldOut<'a> {
     ) -> Result<Option<Calibration>, Error> {
         let stage = monitor.stage("checking the intervals", self.trials.len());
         let masked = Masked::new(self.working.plan.clone(), ridge, &stage)?;
-        let limits = Limits::new(TRIAL_TOLERANCE, 10 * TRIAL_STEPS);
+        let limits = Limits::new(masked.rough_tolerance(), 10 * TRIAL_STEPS);
         let each = self.trials.par_iter().map(|trial| {
             let plan = trial.plan();
             let spread = Spread { masked: &masked, plan, part: Part::Whole, limits, stage: &stage };

@@ -101,11 +101,7 @@ impl Spread<'_> {
     }
 
     fn simulated(&self, simulation: Simulation) -> Result<Vec<f64>, Error> {
-        // A solve's error adds only its square to the variance, and the draws give two digits at best.
-        let plan = &self.masked.plan;
-        let smallest = plan.spectral.diagonal().iter().copied().fold(f64::INFINITY, f64::min);
-        let least_share = (smallest + self.masked.ridge()).max(0.0) / plan.variance;
-        let tolerance = (0.03 * least_share.sqrt()).clamp(1e-7, 1e-2);
+        let tolerance = self.masked.rough_tolerance();
         let rough = Spread { limits: Limits::new(tolerance, self.limits.iterations()), ..*self };
         let mut variances = vec![0.0; self.masked.grid().cells()];
         for first in (0..simulation.draws).step_by(self.batch()) {

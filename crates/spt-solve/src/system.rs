@@ -18,6 +18,8 @@ const CLEAR_WIN: f64 = 20.0;
 const TRIAL_STEPS: usize = 10;
 /// A solve that has not ended after this many steps is worth a costly preconditioner.
 const PATIENCE: usize = 250;
+/// With gaps most of the steps are owed to them, and no preconditioner for the whole grid saves those.
+const PATIENCE_WITH_GAPS: usize = 2400;
 
 #[derive(Debug)]
 pub(crate) struct Prepared {
@@ -212,10 +214,11 @@ impl Prepared {
             let best = known.as_ref().unwrap_or(&self.preconditioner);
             return from_zero(best, limits.iterations(), x, workspace);
         }
-        if limits.iterations() <= 2 * PATIENCE || problem.route.is_some() {
+        let patience = if problem.observed.is_some() { PATIENCE_WITH_GAPS } else { PATIENCE };
+        if limits.iterations() <= 2 * patience || problem.route.is_some() {
             return from_zero(&self.preconditioner, limits.iterations(), x, workspace);
         }
-        let first = from_zero(&self.preconditioner, PATIENCE, x, workspace);
+        let first = from_zero(&self.preconditioner, patience, x, workspace);
         if matches!(first.stop, Stop::Converged | Stop::Cancelled) {
             return first;
         }
