@@ -1,3 +1,5 @@
+//! The Stein equation (F.1) of the paper's appendix F, solved in the factors' eigenvectors.
+
 use faer::Par;
 
 use crate::{

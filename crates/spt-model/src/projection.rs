@@ -1,3 +1,5 @@
+//! Making an estimate positive semi-definite, part by part, after the paper's appendix E.
+
 use serde::{Deserialize, Serialize};
 use spt_linalg::{Grid, Separable, Side, Spectrum};
 use spt_toeplitz::Symbol;

@@ -1,4 +1,6 @@
 //! The summands of a covariance. Each kind has a file here, which answers [`Questions`].
+//!
+//! [`Term::inner`] gives norms without forming the covariance, as the paper's appendix D does.
 
 mod cellwise;
 mod low_rank;

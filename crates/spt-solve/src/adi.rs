@@ -1,9 +1,11 @@
-//! The alternating direction implicit iteration. With `A` separable and the ridge `e` in both halves:
+//! The alternating direction implicit iteration (3.8). With `A` separable and the ridge `e` in both halves:
 //!
 //! ```text
 //! (A + e + rho) x'  = y - (B - rho) x       exactly, as a Stein equation
 //! (B + e + rho) x'' = y - (A - rho) x'      by conjugate gradients, or exactly if B is diagonal
 //! ```
+//!
+//! The paper's appendix F solves the two halves.
 
 mod accelerated;
 mod half_step;

@@ -1,3 +1,5 @@
+//! The inverse problem (3.5), with a ridge: `X` from `(A1 (x) A2 + B + ridge I) X = Y`.
+
 use std::sync::Arc;
 
 use rayon::prelude::*;

@@ -2,7 +2,8 @@
 //!
 //! A [`Symbol`] gives the value at each lag. [`Toeplitz`] applies it in `O(K^2 log K)` through a
 //! circulant embedding, and [`LagSums`] goes the other way, from surfaces to their lagged products.
-//! [`ToeplitzSolver`] inverts it by [`ConjugateGradients`].
+//! [`ToeplitzSolver`] inverts it by [`ConjugateGradients`]. The embedding and the sums are appendix C
+//! of Masak and Panaretos (arXiv:1912.12870), and the solver is in its appendix F.
 //!
 //! ```
 //! use spt_toeplitz::linalg::{Grid, Operator, Surfaces};
