@@ -203,3 +203,42 @@ fn the_few_cells_with_too_little_overlap_are_left_out() {
     let stray = mapped(&coast, |k, value| if is_gap(k / 56, k % 56) { f64::NAN } else { value });
     assert_eq!(Estimator::new().fit(&stray).unwrap().left_out, [55]);
 }
+
+#[test]
+fn overlap_in_small_rows_or_columns_counts_as_much_as_in_large_ones() {
+    // Surfaces of rank one and fixed shape have an exactly separable covariance.
+    let grid = Grid::new(8, 8).unwrap();
+    let levels = Case::new(0).normals(20);
+    let variance = vector::square(&levels) / 20.0 - vector::mean(&levels).powi(2);
+    for (small, land_width, side) in [1e-4, 1e-9].into_iter().flat_map(|small| {
+        [1, 5].into_iter().flat_map(move |width| Side::BOTH.map(|side| (small, width, side)))
+    }) {
+        // The first three lines are large, and have all the land.
+        let place = |cell: usize| side.pick((cell / 8, cell % 8), (cell % 8, cell / 8));
+        let shape = |cell: usize| {
+            let (line, along) = place(cell);
+            (if line < 3 { 1.0 } else { small }) * ((1 + line) * (3 + along)) as f64
+        };
+        let land: Vec<usize> =
+            (0..64).filter(|&cell| place(cell).0 < 3 && place(cell).1 < land_width).collect();
+        let values = (0..20 * 64).map(|k| levels[k / 64] * shape(k % 64));
+        let coast = without(&Surfaces::new(grid, values.collect()).unwrap(), &land);
+        for d in [0, 1, 2] {
+            let estimate = fixed(BandKind::Stationary, d).fit(&coast).unwrap();
+            assert_eq!(estimate.left_out, [0; 0], "{small} {land_width} {side} {d}");
+            let twin = separable_twin(estimate.covariance.separable());
+            let in_own_units = Mat::from_fn(64, 64, |a, b| twin[(a, b)] / (shape(a) * shape(b)));
+            let expected = Mat::from_fn(64, 64, |_, _| variance);
+            assert_matrices_close(in_own_units.as_ref(), expected.as_ref(), 1e-7);
+        }
+    }
+}
+
+#[test]
+fn land_in_the_one_large_row_costs_the_search_no_bandwidth() {
+    let plain = without(&Case::new(0).field(Grid::new(10, 12).unwrap(), 60, 1.0, 0.4), &[3]);
+    let uneven = mapped(&plain, |k, value| if k % 120 < 12 { value } else { 1e-4 * value });
+    let estimate = Estimator::new().fit(&uneven).unwrap();
+    assert_eq!(estimate.left_out, [0; 0]);
+    assert_eq!(estimate.cv.unwrap().skipped, [0; 0]);
+}

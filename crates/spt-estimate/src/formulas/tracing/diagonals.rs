@@ -12,6 +12,8 @@ use spt_linalg::{
 const MOST_ROUNDS: usize = 500;
 /// The relative change of `u` at which the rounds end.
 const SETTLED: f64 = 1e-13;
+/// And that of each entry, since the norm says nothing of small rows.
+const EACH_SETTLED: f64 = 1e-9;
 
 /// `u` and `v`, from the partial `traces` at `shift` and the `counts` of their pairs.
 pub(super) fn solve(
@@ -27,7 +29,10 @@ pub(super) fn solve(
         let next = u_given(&v_given(&u));
         let change: Vec<f64> = u.iter().zip(&next).map(|(old, new)| old - new).collect();
         u = next;
-        if vector::norm(&change) <= SETTLED * vector::norm(&u) {
+        let is_settled = |(change, entry): (&f64, &f64)| change.abs() <= EACH_SETTLED * entry.abs();
+        if vector::norm(&change) <= SETTLED * vector::norm(&u)
+            && change.iter().zip(&u).all(is_settled)
+        {
             break;
         }
     }

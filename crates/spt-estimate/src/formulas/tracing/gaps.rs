@@ -10,13 +10,14 @@
 use std::collections::HashMap;
 
 use spt_linalg::{Grid, Separable, Side, dense, faer::Mat};
+use spt_model::Multipliers;
 
 use crate::{
     error::Error,
     formulas::tracing::{
         diagonals,
         factors::ensure_usable,
-        rescue::{PartialFactor, Rescue},
+        rescue::{self, PartialFactor, Rescue},
     },
     reading::{
         fold_totals::{FoldTotals, Subset},
@@ -31,12 +32,13 @@ pub(crate) struct MaskedTracing<'a> {
     /// The values' shifts, weighted by the factors' diagonals, then shift 0 with unit weights.
     pub masks: MomentSums<'a>,
     corners: FoldTotals,
-    /// By shift and side, where some pair of rows or columns needs it.
-    rescues: HashMap<(usize, usize), Rescue>,
+    /// By shift and side, where some pair of rows or columns needs any, in the order of their use.
+    rescues: HashMap<(usize, usize), Vec<Rescue>>,
 }
 
 impl<'a> MaskedTracing<'a> {
-    /// Reads the masks twice, and the sample twice more for each rescue.
+    /// Reads the masks twice, and the sample twice more for each rescue, and once for its scales if a
+    /// rescue in the data's units falls short.
     pub fn gather(values: &MomentSums<'a>) -> Result<Self, Error> {
         let sample = values.sample;
         let shifts = &values.layout.shifts;
@@ -54,8 +56,25 @@ impl<'a> MaskedTracing<'a> {
         let masks = MomentSums::gather(sample, Reads::Mask, values.kind, layout, values.folds())?;
 
         let mut tracing = Self { masks, corners, rescues: HashMap::new() };
+        let ones = Multipliers::ones(sample.grid);
+        let mut still_lacking = Vec::new();
         for &shift in shifts {
-            tracing.gather_rescues(values, shift)?;
+            let sides = tracing.lacking_sides(values, shift)?;
+            for &side in &sides {
+                tracing.add_rescue(values, shift, side, &ones.0[side.other() as usize])?;
+            }
+            if !sides.is_empty() {
+                let sides = tracing.lacking_sides(values, shift)?;
+                still_lacking.extend(sides.into_iter().map(|side| (shift, side)));
+            }
+        }
+        if !still_lacking.is_empty() {
+            let scales = sample.scales()?;
+            for (shift, side) in still_lacking {
+                if let Some(scales) = rescue::uneven(&scales.0[side.other() as usize]) {
+                    tracing.add_rescue(values, shift, side, &scales)?;
+                }
+            }
         }
         Ok(tracing)
     }
@@ -77,13 +96,9 @@ impl<'a> MaskedTracing<'a> {
         let trace = dense::shifted_trace(row_trace.as_ref(), shift);
         ensure_usable(trace, shift, values.squares())?;
 
-        let mut quotients = self.quotients(values, subset, shift)?;
-        for side in Side::BOTH {
-            if let Some(rescue) = self.rescues.get(&(shift, side as usize)) {
-                rescue.complete(subset, &mut quotients[side as usize])?;
-            }
-        }
-        let factors = quotients.map(|quotient| quotient.entries);
+        let [rows, columns] = self.rescued(values, subset, shift)?;
+        let factors =
+            [rows.into_whole(Side::Rows, shift)?, columns.into_whole(Side::Columns, shift)?];
 
         // The weights come from all surfaces; the scale comes from this subset's own shifted trace.
         let slot = values.slot(shift)?;
@@ -115,21 +130,45 @@ impl<'a> MaskedTracing<'a> {
         }))
     }
 
-    /// Gathers a [`Rescue`] for each side on which some estimate has unknown entries.
-    fn gather_rescues(&mut self, values: &MomentSums<'_>, shift: usize) -> Result<(), Error> {
-        let mut needed = [false; 2];
-        for subset in values.fitted_subsets() {
-            let quotients = self.quotients(values, subset, shift)?;
-            for (needed, quotient) in needed.iter_mut().zip(quotients) {
-                *needed |= !quotient.unknown.is_empty();
+    /// The quotients, with what the rescues so far add to them.
+    fn rescued(
+        &self,
+        values: &MomentSums<'_>,
+        subset: Subset,
+        shift: usize,
+    ) -> Result<[PartialFactor; 2], Error> {
+        let mut quotients = self.quotients(values, subset, shift)?;
+        for side in Side::BOTH {
+            for rescue in self.rescues.get(&(shift, side as usize)).into_iter().flatten() {
+                rescue.fill(subset, &mut quotients[side as usize]);
             }
         }
-        for side in Side::BOTH.into_iter().filter(|&side| needed[side as usize]) {
-            let quotients = self.quotients(values, Subset::All, shift)?;
-            let other_factor = &quotients[side.other() as usize].entries;
-            let rescue = Rescue::gather(values, side, shift, other_factor)?;
-            self.rescues.insert((shift, side as usize), rescue);
+        Ok(quotients)
+    }
+
+    /// The sides on which some estimate has unknown entries.
+    fn lacking_sides(&self, values: &MomentSums<'_>, shift: usize) -> Result<Vec<Side>, Error> {
+        let mut lacks = [false; 2];
+        for subset in values.fitted_subsets() {
+            for (lacks, factor) in lacks.iter_mut().zip(self.rescued(values, subset, shift)?) {
+                *lacks |= !factor.unknown.is_empty();
+            }
         }
+        Ok(Side::BOTH.into_iter().filter(|&side| lacks[side as usize]).collect())
+    }
+
+    /// Gathers a [`Rescue`] for `side`, with these `scales` on the other.
+    fn add_rescue(
+        &mut self,
+        values: &MomentSums<'_>,
+        shift: usize,
+        side: Side,
+        scales: &[f64],
+    ) -> Result<(), Error> {
+        let quotients = self.quotients(values, Subset::All, shift)?;
+        let other_factor = &quotients[side.other() as usize].entries;
+        let rescue = Rescue::gather(values, side, shift, other_factor, scales)?;
+        self.rescues.entry((shift, side as usize)).or_default().push(rescue);
         Ok(())
     }
 }

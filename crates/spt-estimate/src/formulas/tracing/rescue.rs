@@ -1,7 +1,10 @@
 //! Rows that share no observed pair at the shift, as on two sides of a coast, may still share some
 //! further apart. Their entry then comes from least squares over all pairs outside the band.
+//!
+//! In the data's units the largest columns outweigh the others, and pairs in small ones count as
+//! rounding. Rows that share only those are then fitted with each column on its own scale.
 
-use spt_linalg::{Side, faer::Mat};
+use spt_linalg::{Side, faer::Mat, vector};
 
 use crate::{
     error::Error,
@@ -16,6 +19,9 @@ use crate::{
 
 /// A weight this small, relative to the largest, is rounding.
 const VANISHING: f64 = 1e-12;
+/// A weight goes with the fourth power of a scale, so scales above this share of the largest cannot
+/// make one vanish.
+const SMALL_SCALE: f64 = 0.1;
 
 /// A factor, up to its scale, of which some entries may be unknown.
 pub(super) struct PartialFactor {
@@ -25,11 +31,21 @@ pub(super) struct PartialFactor {
     pub unknown: Vec<(usize, usize)>,
 }
 
-/// With `W` the other factor outside the band, the traces of the values against `W` and of the masks
-/// against the squares of its entries. Their quotient is the least-squares entry.
+impl PartialFactor {
+    /// An error names two rows that share no pair at all.
+    pub fn into_whole(self, side: Side, bandwidth: usize) -> Result<Mat<f64>, Error> {
+        // The diagonal comes first: a row that is at fault alone is then named alone.
+        match self.unknown.into_iter().min_by_key(|&(first, second)| (second - first, first)) {
+            Some((first, second)) => Err(Error::NoOverlap { side, first, second, bandwidth }),
+            None => Ok(self.entries),
+        }
+    }
+}
+
+/// With `A` the other factor outside the band and `s` that side's scales, the traces of the values
+/// against `A[j,l] / (s[j] s[l])^2`, and of the masks against `A[j,l]` times that. Their quotient is
+/// the least-squares entry.
 pub(super) struct Rescue {
-    side: Side,
-    shift: usize,
     products: FoldTotals,
     weights: FoldTotals,
 }
@@ -41,21 +57,23 @@ impl Rescue {
         side: Side,
         shift: usize,
         other: &Mat<f64>,
+        scales: &[f64],
     ) -> Result<Self, Error> {
         let trace = |reads: Reads, power: i32| {
             let weight = Mat::from_fn(other.nrows(), other.ncols(), |j, l| {
-                if j.abs_diff(l) >= shift { other[(j, l)].powi(power) } else { 0.0 }
+                let outside = if j.abs_diff(l) >= shift { other[(j, l)] } else { 0.0 };
+                outside.powi(power) / (scales[j] * scales[l]).powi(2)
             });
             let summand = WeightedTrace { side, weight: packed::of(&weight) };
             values.sample.read(reads, values.folds(), summand).map(FoldTotals::from)
         };
         let products = trace(Reads::Filled, 1)?;
         let weights = trace(Reads::Mask, 2)?;
-        Ok(Self { side, shift, products, weights })
+        Ok(Self { products, weights })
     }
 
-    /// Fills in the unknown entries, or names two rows that share no pair at all.
-    pub fn complete(&self, subset: Subset, factor: &mut PartialFactor) -> Result<(), Error> {
+    /// Fills in those unknown entries whose rows share a pair of some weight.
+    pub fn fill(&self, subset: Subset, factor: &mut PartialFactor) {
         let size = factor.entries.nrows();
         let unpack = |totals: &FoldTotals| {
             packed::symmetric(&totals.read(subset, 0..packed::length(size)), size, 1.0)
@@ -63,22 +81,20 @@ impl Rescue {
         let products = unpack(&self.products);
         let weights = unpack(&self.weights);
         let rounding = VANISHING * weights.norm_max();
-        // The diagonal comes first: a row that is at fault alone is then named alone.
-        factor.unknown.sort_unstable_by_key(|&(first, second)| (second - first, first));
-        for (first, second) in factor.unknown.drain(..) {
-            let weight = weights[(first, second)];
-            if weight <= rounding {
-                return Err(Error::NoOverlap {
-                    side: self.side,
-                    first,
-                    second,
-                    bandwidth: self.shift,
-                });
-            }
-            let entry = products[(first, second)] / weight;
+        let (found, lacking): (Vec<_>, Vec<_>) =
+            factor.unknown.iter().partition(|&&place| weights[place] > rounding);
+        for (first, second) in found {
+            let entry = products[(first, second)] / weights[(first, second)];
             factor.entries[(first, second)] = entry;
             factor.entries[(second, first)] = entry;
         }
-        Ok(())
+        factor.unknown = lacking;
     }
+}
+
+/// The `scales` over the largest, if they differ enough to matter to a [`Rescue`].
+pub(super) fn uneven(scales: &[f64]) -> Option<Vec<f64>> {
+    let largest = vector::max_abs(scales);
+    let relative: Vec<f64> = scales.iter().map(|scale| scale / largest).collect();
+    relative.iter().any(|&scale| scale < SMALL_SCALE).then_some(relative)
 }
