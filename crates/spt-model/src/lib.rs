@@ -34,6 +34,7 @@ mod scaling;
 mod term;
 #[doc(hidden)]
 pub mod tuning;
+mod weighted_inner;
 
 pub use apply::{BandOperator, CovarianceOperator, CovarianceScratch};
 pub use axis::Axis;

@@ -127,3 +127,23 @@ fn a_root_times_its_transpose_is_the_term() {
         }
     });
 }
+
+#[test]
+fn weighted_inner_products() {
+    for_seeds(8, |case| {
+        let grid = case.grid(1, 6);
+        let weights: Vec<f64> = case.normals(grid.cells()).iter().map(|w| w.max(0.0)).collect();
+        let others = every_kind(case, grid);
+        for own in every_kind(case, grid) {
+            let twin = covariance_twin(&own, 0.0);
+            let weighted = Mat::from_fn(grid.cells(), grid.cells(), |p, q| {
+                weights[p] * weights[q] * twin[(p, q)]
+            });
+            let found: Vec<f64> =
+                others.iter().map(|other| own.weighted_inner(other, &weights).unwrap()).collect();
+            let dense_inner =
+                |other| dense::inner(weighted.as_ref(), covariance_twin(other, 0.0).as_ref());
+            assert_close(&found, &others.iter().map(dense_inner).collect::<Vec<_>>(), 1e-12);
+        }
+    });
+}

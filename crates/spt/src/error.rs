@@ -31,4 +31,6 @@ pub enum Error {
     NoLatitudes { side: spt_linalg::Side, found: String },
     #[error("the model's record of its fit cannot be read: {0}")]
     Record(serde_json::Error),
+    #[error("no cell was observed by both models, so their covariances cannot be compared")]
+    NoSharedCells,
 }

@@ -4,10 +4,9 @@ use std::{
 };
 
 use spt_io::ModelFile;
-use spt_linalg::Side;
 use spt_model::Model;
 
-use crate::{error::Error, record::FitRecord, summary::Summary};
+use crate::{distance::Distance, error::Error, record::FitRecord, summary::Summary};
 
 /// A model with the record of its fit: what a model file holds.
 #[derive(Clone, Debug)]
@@ -53,19 +52,11 @@ impl Fitted {
         ModelFile::encode(out, &self.model, &self.record)
     }
 
-    /// The Frobenius distance between the covariances, over the norm of `truth`. An error unless both
-    /// are on one scale and, where both have labels, on the same labels.
+    /// The Frobenius distance between the covariances, over the norm of `truth`, among the cells that
+    /// both models observed. An error unless both are on one scale and, where both have labels, on the
+    /// same labels.
     pub fn relative_distance(&self, truth: &Fitted) -> Result<f64, Error> {
-        let own = &self.model;
-        let other = &truth.model;
-        let distance = own.covariance().relative_distance(other.covariance())?;
-        let differs = |&side: &Side| {
-            own.axis(side).labels().zip(other.axis(side).labels()).is_some_and(|(a, b)| a != b)
-        };
-        if let Some(side) = Side::BOTH.into_iter().find(differs) {
-            return Err(Error::OtherLabels { side });
-        }
-        if own.is_log() == other.is_log() { Ok(distance) } else { Err(Error::OtherScale) }
+        Ok(Distance::between(&self.model, &truth.model)?.relative)
     }
 
     /// What a statistician wants to know of the model. Costs `O(K^3)`.

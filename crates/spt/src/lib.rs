@@ -37,11 +37,13 @@ mod cell_warnings;
 mod chunks;
 mod compare;
 mod comparison;
+mod distance;
 mod error;
 mod estimation;
 mod expanded;
 mod fit;
 mod fitted;
+mod land;
 #[doc(hidden)]
 pub mod number;
 #[doc(hidden)]
@@ -57,6 +59,8 @@ mod unevenness;
 mod weights;
 
 pub use comparison::{Compared, Comparison};
+#[doc(hidden)]
+pub use distance::Distance;
 pub use error::Error;
 pub use expanded::Expanded;
 pub use fit::Fit;

@@ -1,16 +1,17 @@
 //! Principal components of a model, in the units that it was fitted in.
 
+mod held;
 mod tables;
 mod whole;
 
 use spt_linalg::{
     Eigenpairs, Grid, Monitor, Side, Source, Surfaces, SurfacesRef, dense,
-    faer::{Accum, Mat, Par},
+    faer::{Accum, Par},
     vector,
 };
 use spt_model::{Components, Covariance, Model, Multipliers};
 
-use crate::{error::Error, predict::Predict};
+use crate::{error::Error, land, predict::Predict};
 
 /// Components, with the way from surfaces to scores and back.
 ///
@@ -55,14 +56,7 @@ impl Pca {
         let counts = counts.unwrap_or_else(|| components.needed_for(0.9));
         let multipliers =
             model.scaling().multipliers(grid).unwrap_or_else(|| Multipliers::ones(grid));
-        let vectors = components.leading(counts)?;
-        let [u, v] = [0, 1].map(|k| {
-            Mat::from_fn(vectors[k].nrows(), counts[k], |i, a| {
-                multipliers.0[k][i] * vectors[k][(i, a)]
-            })
-        });
-        let terms = model.covariance().terms();
-        let held_variance = terms.map(|term| term.diagonal_in(u.as_ref(), v.as_ref()).sum()).sum();
+        let held_variance = held::variance(model, components.leading(counts)?, &multipliers)?;
         let kind = Kind::Factors { components: Box::new(components), counts };
         Ok(Self::new(model, kind, multipliers.cells(), held_variance))
     }
@@ -81,23 +75,21 @@ impl Pca {
         tolerance: f64,
         monitor: &Monitor,
     ) -> Result<Self, Error> {
-        let mut multipliers = model.scaling().cell_multipliers(model.grid());
-        let unobserved = multipliers.iter_mut().zip(model.mean()).filter(|(_, mean)| mean.is_nan());
-        unobserved.for_each(|(multiplier, _)| *multiplier = 0.0);
+        let multipliers = land::zeroed(model.scaling().cell_multipliers(model.grid()), model);
         let pairs = whole::leading(model, &multipliers, count, tolerance, monitor)?;
         let held_variance = pairs.values.iter().sum();
         Ok(Self::new(model, Kind::Whole(pairs), multipliers, held_variance))
     }
 
     fn new(model: &Model, kind: Kind, multipliers: Vec<f64>, held_variance: f64) -> Self {
-        let mut variances = model.covariance().variances();
+        let mut variances = land::zeroed(model.covariance().variances(), model);
         vector::multiply(&mut variances, &multipliers);
         let total_variance = vector::dot(&variances, &multipliers);
         let (mean, log, grid) = (model.mean().to_vec(), model.is_log(), model.grid());
         Self { kind, mean, log, grid, multipliers, held_variance, total_variance }
     }
 
-    /// The share of the model's whole variance that the scores hold.
+    /// The share of the model's whole variance that the scores hold, among the cells that it observed.
     pub fn share(&self) -> f64 {
         self.share_of(self.held_variance)
     }

@@ -1,7 +1,6 @@
 use std::path::PathBuf;
 
-use serde_json::json;
-use spt::number::readable;
+use spt::{Distance, number::readable};
 
 use crate::{
     failure::{About, Outcome},
@@ -20,10 +19,10 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Outcome<Report> {
         let (estimate, truth) = (input::model(&self.estimate)?, input::model(&self.truth)?);
-        let relative = estimate.relative_distance(&truth).about(self.truth.display())?;
-        let absolute = relative * truth.model.covariance().norm();
-        let text =
-            format!("Relative    {}\nAbsolute    {}", readable(relative), readable(absolute));
-        Ok(Report::new(text, json!({ "relative": relative, "absolute": absolute })))
+        let distance =
+            Distance::between(&estimate.model, &truth.model).about(self.truth.display())?;
+        let [relative, absolute] = [distance.relative, distance.absolute].map(readable);
+        let text = format!("Relative    {relative}\nAbsolute    {absolute}");
+        Ok(Report::new(text, serde_json::to_value(distance)?))
     }
 }

@@ -3,6 +3,7 @@
 mod additions;
 mod cells;
 mod formats;
+mod land;
 mod mortality;
 mod options;
 mod prediction;
