@@ -14,7 +14,7 @@ use crate::{
 use contest::{Contest, Entry};
 
 /// Three surfaces are fitted, at least, and a fourth is predicted.
-const FEWEST_SURFACES: usize = 4;
+pub(crate) const FEWEST_SURFACES: usize = 4;
 /// A later method is lower only by more than this factor.
 const TIE: f64 = 1.001;
 /// A lead over the likelihood method counts as chance within so many standard errors.
@@ -27,7 +27,7 @@ pub(crate) fn compare(estimator: &Estimator, data: &dyn Data) -> Result<Comparis
     let monitor = estimator.reports_to();
     let (grid, found) = data.shape();
     if found < FEWEST_SURFACES {
-        return Err(spt_estimate::Error::TooFewSurfaces { needed: FEWEST_SURFACES, found }.into());
+        return Err(Error::TooFewToCompare { needed: FEWEST_SURFACES, found });
     }
     let surfaces = Sample::new(data, None, monitor)?.subsample()?;
     let scales = Sample::new(&surfaces, None, &monitor.silent())?.scales()?;
@@ -50,8 +50,7 @@ pub(crate) fn compare(estimator: &Estimator, data: &dyn Data) -> Result<Comparis
                 estimator.clone().method(method).standardise(standardise).monitor(monitor.silent());
             let estimation = Estimation::new(own);
             let fit = |training: &Surfaces| Ok(estimation.run(training)?.model);
-            let mut entry =
-                contest.enter(fit, monitor).unwrap_or_else(|error| Entry::failed(&error));
+            let mut entry = contest.enter(fit, monitor).unwrap_or_else(|error| failed(&error));
             entry.row.method = method.name().into();
             entry.row.standardise = standardise;
             variants_of_method.push(entry);
@@ -73,6 +72,18 @@ pub(crate) fn compare(estimator: &Estimator, data: &dyn Data) -> Result<Comparis
         uneven,
         warnings: warnings.into_iter().collect(),
     })
+}
+
+/// The entry of a method that nobody asked for by name, so its reason has no advice. Nor has it a count
+/// of gaps, which would be that of one fold.
+fn failed(error: &Error) -> Entry {
+    let reason = match error {
+        Error::Estimate(spt_estimate::Error::Gaps { .. }) => "it needs complete surfaces".into(),
+        other => other.to_string().split("; ").take(1).collect(),
+    };
+    let mut entry = Entry::failed(error);
+    entry.row.failure = Some(reason);
+    entry
 }
 
 fn error(entry: &Entry) -> f64 {

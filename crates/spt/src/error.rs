@@ -33,4 +33,8 @@ pub enum Error {
     Record(serde_json::Error),
     #[error("no cell was observed by both models, so their covariances cannot be compared")]
     NoSharedCells,
+    #[error(
+        "comparing methods needs at least {needed} surfaces, to fit some and predict another, and there {}", if *found == 1 { "is 1".into() } else { format!("are {found}") }
+    )]
+    TooFewToCompare { needed: usize, found: usize },
 }

@@ -5,8 +5,13 @@ use spt_model::Axis;
 use spt_solve::Pattern;
 
 use crate::{
-    compare::compare, comparison::Comparison, error::Error, estimation::Estimation, fitted::Fitted,
-    record::Leading, weights::Weights,
+    compare::{FEWEST_SURFACES, compare},
+    comparison::Comparison,
+    error::Error,
+    estimation::Estimation,
+    fitted::Fitted,
+    record::Leading,
+    weights::Weights,
 };
 
 /// From surfaces to a model that is ready for use: estimate, project, label and keep a record.
@@ -27,7 +32,8 @@ impl Fit {
         Self { estimation: Estimation::new(estimator), ..Self::default() }
     }
 
-    /// Fits the winner of [`Fit::compare`], in place of the estimator's method.
+    /// Fits the winner of [`Fit::compare`], in place of the estimator's method. Under 4 surfaces
+    /// allow no comparison, and get the likelihood method with a warning.
     pub fn auto(self, auto: bool) -> Self {
         Self { auto, ..self }
     }
@@ -96,7 +102,11 @@ impl Fit {
 
     /// Fits.
     pub fn run(&self, data: &dyn Data) -> Result<Fitted, Error> {
-        let mut estimation = self.weighted(data.shape().0)?;
+        let (grid, surfaces) = data.shape();
+        if self.auto && surfaces < FEWEST_SURFACES {
+            return self.run_without_comparing(data);
+        }
+        let mut estimation = self.weighted(grid)?;
         let mut comparison = None;
         if self.auto {
             let compared = comparison.insert(compare(&estimation.estimator, data)?);
@@ -124,6 +134,25 @@ impl Fit {
             let plain = estimation.estimator.method(Method::Pt).bandwidth(Bandwidth::Fixed(0));
             record.plain = Some(Leading::both(&plain.fit(data)?.covariance.components()?));
         }
+        Ok(fitted)
+    }
+
+    /// By the likelihood method, which is seldom far from the best, unless the estimator asks for a band.
+    fn run_without_comparing(&self, data: &dyn Data) -> Result<Fitted, Error> {
+        let as_given = self.clone().auto(false);
+        let mut likelihood = as_given.clone();
+        likelihood.estimation.estimator =
+            likelihood.estimation.estimator.method(Method::Likelihood);
+        let mut fitted = match likelihood.run(data) {
+            Err(Error::Estimate(spt_estimate::Error::LikelihoodBand)) => as_given.run(data)?,
+            outcome => outcome?,
+        };
+        let record = fitted.record.as_mut().expect("a fit has a record");
+        record.warnings.push(format!(
+            "Comparing methods needs {FEWEST_SURFACES} surfaces, and there are {}, so nothing was \
+             compared and the method {} was fitted. A covariance from so few is rough.",
+            record.surfaces, record.method
+        ));
         Ok(fitted)
     }
 

@@ -190,7 +190,7 @@ fn a_method_that_fails_is_a_row_with_its_reason() {
     let complete = case.field(grid(6, 7), 40, 1.0, 0.3);
     let comparison = Fit::default().compare(&case.with_gaps(&complete)).unwrap();
     let row = |name: &str| comparison.methods.iter().find(|row| row.method == name).unwrap();
-    assert!(row("nkp").failure.as_ref().unwrap().contains("needs complete surfaces"));
+    assert_eq!(row("nkp").failure.as_deref(), Some("it needs complete surfaces"));
     assert_eq!(row("nkp").scattered, None);
     assert_close(&[row("mean").scattered.unwrap()], &[1.0], 1e-14);
     assert!(comparison.winner().unwrap().scattered.unwrap() < 0.9);

@@ -2,6 +2,7 @@
 
 mod additions;
 mod cells;
+mod few_surfaces;
 mod formats;
 mod land;
 mod mortality;
