@@ -187,11 +187,10 @@ impl Handle {
         let x = convert::surfaces(&x)?;
         let scoring = Scoring::new().ridge(ridge);
         let scores = watched(py, None, |monitor| scoring.monitor(monitor).run(&self.0.model, &x))?;
-        let each = scores.each().iter();
         Ok((
-            each.clone().map(|score| score.log_likelihood).collect(),
-            each.clone().map(|score| score.mahalanobis).collect(),
-            each.filter_map(|score| score.standard_error).reduce(f64::max),
+            scores.column(|score| score.log_likelihood),
+            scores.column(|score| score.mahalanobis),
+            scores.each().iter().filter_map(|score| score.standard_error).reduce(f64::max),
         ))
     }
 

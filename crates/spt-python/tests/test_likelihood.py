@@ -100,3 +100,27 @@ def test_a_grid_search_by_likelihood_finds_the_low_rank(x):
 def test_options_are_refused_by_their_names(x, options, message):
     with pytest.raises(sptcov.Error, match=message):
         sptcov.fit(x[:20], **options)
+
+
+def test_a_surface_without_values_has_no_score():
+    x = np.random.default_rng(0).normal(size=(30, 4, 5))
+    model = sptcov.fit(x, bandwidth=0)
+    padded = np.concatenate([x, np.full((1, 4, 5), np.nan)])
+    assert np.isnan(model.score_samples(padded)[-1])
+    assert model.score(padded) == pytest.approx(model.score(x))
+
+
+@pytest.mark.parametrize(
+    ("cells", "factor", "offset", "advice"),
+    [
+        (np.s_[:, 0], 1e-4, 0, "fit with standardise=True"),
+        (np.s_[0, 0, 0], 0, -9999, "If it does here, replace it by NaN"),
+        (np.s_[0, 0, 0], 0, 700, "missing value or is wrong, replace it by NaN"),
+    ],
+)
+def test_warnings_advise_arguments_and_not_flags(cells, factor, offset, advice):
+    x = np.random.default_rng(0).normal(size=(30, 4, 5))
+    x[cells] = factor * x[cells] + offset
+    with pytest.warns(sptcov.SptWarning, match=advice) as caught:
+        sptcov.fit(x, bandwidth=0)
+    assert not any("--" in str(warning.message) for warning in caught)

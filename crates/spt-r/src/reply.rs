@@ -86,6 +86,11 @@ fn vector(items: &[Json]) -> Option<Reply> {
             let texts = items.iter().map(|item| item.as_str().map(String::from));
             texts.collect::<Option<_>>().map(Reply::Texts)
         }
-        _ => items.iter().map(Json::as_f64).collect::<Option<_>>().map(Reply::Numbers),
+        _ => items.iter().map(number).collect::<Option<_>>().map(Reply::Numbers),
     }
+}
+
+/// Among numbers, a null is a gap.
+fn number(item: &Json) -> Option<f64> {
+    if item.is_null() { Some(f64::NAN) } else { item.as_f64() }
 }

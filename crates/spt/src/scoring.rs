@@ -6,7 +6,7 @@ use std::{
 };
 
 use serde::{Serialize, Serializer};
-use spt_linalg::{Monitor, Source, SurfacesRef};
+use spt_linalg::{Monitor, Source, SurfacesRef, vector};
 use spt_model::{Axis, Model};
 use spt_solve::{Score, Scorer};
 
@@ -28,6 +28,7 @@ pub struct Scoring {
 pub struct Scores {
     scores: Vec<Score>,
     labels: Axis,
+    has_low_rank: bool,
 }
 
 impl Scoring {
@@ -36,7 +37,8 @@ impl Scoring {
         Self::default()
     }
 
-    /// Added to the covariance's diagonal, as in a prediction.
+    /// Added to the covariance's diagonal, as in a prediction. For a standardised or weighted model it is
+    /// the mean of the cells' ridges, each in proportion to the square of the cell's unit in the fit.
     pub fn ridge(self, ridge: f64) -> Self {
         Self { ridge, ..self }
     }
@@ -59,7 +61,8 @@ impl Scoring {
             scores.extend(scorer.scores(chunk.scaled, &stage)?);
             Ok(())
         })?;
-        Ok(Scores { scores, labels: Axis::default() })
+        let has_low_rank = model.covariance().low_rank().is_some();
+        Ok(Scores { scores, labels: Axis::default(), has_low_rank })
     }
 
     /// Hands `emit` each chunk as uncorrelated cells of variance one. Gaps stay NaN.
@@ -80,7 +83,7 @@ impl Scoring {
 }
 
 impl Scores {
-    /// One for each surface.
+    /// One for each surface. That of a surface with no `observed` cell is all zeros, and ranks nowhere.
     pub fn each(&self) -> &[Score] {
         &self.scores
     }
@@ -105,8 +108,15 @@ impl Scores {
         order
     }
 
-    fn column(&self, value: fn(&Score) -> f64) -> Vec<f64> {
-        self.scores.iter().map(value).collect()
+    /// Each surface's `figure`, unless it has no observed cell.
+    fn figures(&self, figure: fn(&Score) -> f64) -> Vec<Option<f64>> {
+        self.scores.iter().map(|score| (score.observed > 0).then(|| figure(score))).collect()
+    }
+
+    /// The same for a table or an array, where NaN is a gap.
+    #[doc(hidden)]
+    pub fn column(&self, figure: fn(&Score) -> f64) -> Vec<f64> {
+        self.figures(figure).into_iter().map(|own| own.unwrap_or(f64::NAN)).collect()
     }
 
     /// Writes a CSV table, with a line for each surface.
@@ -115,11 +125,11 @@ impl Scores {
         let mut columns = vec![
             ("log_likelihood", self.column(|score| score.log_likelihood)),
             ("mahalanobis", self.column(|score| score.mahalanobis)),
-            ("observed", self.column(|score| score.observed as f64)),
+            ("observed", self.scores.iter().map(|score| score.observed as f64).collect()),
+            ("per_cell", self.column(per_cell)),
         ];
         if !self.is_exact() {
-            columns
-                .push(("standard_error", self.column(|score| score.standard_error.unwrap_or(0.0))));
+            columns.push(("standard_error", self.column(standard_error)));
         }
         spt_io::encode_columns(out, &self.labels, &columns)
     }
@@ -129,15 +139,20 @@ fn per_cell(score: &Score) -> f64 {
     score.mahalanobis / score.observed as f64
 }
 
+fn standard_error(score: &Score) -> f64 {
+    score.standard_error.unwrap_or(0.0)
+}
+
 impl Serialize for Scores {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let observed: Vec<usize> = self.scores.iter().map(|score| score.observed).collect();
         serde_json::json!({
-            "log_likelihood": self.column(|score| score.log_likelihood),
-            "mahalanobis": self.column(|score| score.mahalanobis),
+            "log_likelihood": self.figures(|score| score.log_likelihood),
+            "mahalanobis": self.figures(|score| score.mahalanobis),
             "observed": observed,
+            "per_cell": self.figures(per_cell),
             "exact": self.is_exact(),
-            "standard_error": self.column(|score| score.standard_error.unwrap_or(0.0)),
+            "standard_error": self.figures(standard_error),
             "labels": self.labels.labels(),
             "unusual": self.unusual(),
         })
@@ -147,8 +162,17 @@ impl Serialize for Scores {
 
 impl fmt::Display for Scores {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mean = self.column(|score| score.log_likelihood).iter().sum::<f64>()
-            / self.scores.len() as f64;
+        let likelihoods: Vec<f64> =
+            self.figures(|score| score.log_likelihood).into_iter().flatten().collect();
+        match self.scores.len() - likelihoods.len() {
+            0 => {}
+            1 => writeln!(f, "Unscored    1 surface, which has no observed cell")?,
+            empty => writeln!(f, "Unscored    {empty} surfaces, which have no observed cell")?,
+        }
+        if likelihoods.is_empty() {
+            return Ok(());
+        }
+        let mean = vector::mean(&likelihoods);
         let largest_error =
             self.scores.iter().filter_map(|score| score.standard_error).reduce(f64::max);
         let precision = largest_error.map_or("exact".into(), |error| {
@@ -169,6 +193,12 @@ impl fmt::Display for Scores {
             let [ratio, distance, likelihood] =
                 [per_cell(score), score.mahalanobis, score.log_likelihood].map(readable);
             writeln!(f, "{ratio:>10}{distance:>14}{likelihood:>16}  {}", self.labels.label(n))?;
+        }
+        if self.has_low_rank {
+            writeln!(
+                f,
+                "Surfaces that were in the fit score lower, often far below 1, as the low-rank term is made of them."
+            )?;
         }
         Ok(())
     }

@@ -114,6 +114,8 @@ class Model:
         "auto" chooses the ridge by predicting observed cells. With `sd` the result is a
         `Prediction`, whose standard deviations follow each surface's own scale, and are
         calibrated on hidden cells. Large grids take `draws` simulated errors for them.
+        For a standardised or weighted model, each cell's ridge is in proportion to its squared
+        unit, and `ridge` is their mean.
         """
         options = _predicting(ridge, seed, sd=sd, draws=draws)
         return self._predict(x, nonpositive, options)
@@ -147,7 +149,7 @@ class Model:
         return _labels.labelled(draws, ("sample", *_components.dims(frame)[-2:]), frame)
 
     def score_samples(self, x: Any, ridge: float = 0.0, *, nonpositive: str = "error") -> Any:
-        """Each surface's Gaussian log-likelihood, over its observed cells.
+        """Each surface's Gaussian log-likelihood, over its observed cells; NaN if it has none.
 
         It warns where the determinant had to be estimated, as for a wide band on a large grid.
         """
@@ -158,8 +160,8 @@ class Model:
         return _for_each_surface(likelihoods, own)
 
     def score(self, x: Any, ridge: float = 0.0, *, nonpositive: str = "error") -> float:
-        """The mean of `score_samples`."""
-        return float(np.mean(self.score_samples(x, ridge, nonpositive=nonpositive)))
+        """The mean of `score_samples`, over the surfaces that have an observed cell."""
+        return float(np.nanmean(self.score_samples(x, ridge, nonpositive=nonpositive)))
 
     def mahalanobis(self, x: Any, ridge: float = 0.0, *, nonpositive: str = "error") -> Any:
         """Each surface's squared Mahalanobis distance, over its observed cells."""

@@ -11,6 +11,8 @@
 #' @param se.fit Whether to give each cell's predictive standard deviation too, calibrated on hidden
 #'   cells. It is 0 for a cell that is returned as it was observed.
 #' @param ridge Added to the covariance's diagonal; `"auto"` chooses by predicting observed cells.
+#'   For a standardised or weighted model it is the mean of the cells' ridges, each in proportion to
+#'   its squared unit.
 #' @param denoise Whether to return the surface without its banded part, at every cell.
 #' @param draws The simulated errors behind `se.fit`, where the grid is too large for exact ones;
 #'   200 by default.

@@ -23,7 +23,9 @@
 \item{se.fit}{Whether to give each cell's predictive standard deviation too, calibrated on hidden
 cells. It is 0 for a cell that is returned as it was observed.}
 
-\item{ridge}{Added to the covariance's diagonal; \code{"auto"} chooses by predicting observed cells.}
+\item{ridge}{Added to the covariance's diagonal; \code{"auto"} chooses by predicting observed cells.
+For a standardised or weighted model it is the mean of the cells' ridges, each in proportion to
+its squared unit.}
 
 \item{denoise}{Whether to return the surface without its banded part, at every cell.}
 

@@ -2,7 +2,7 @@
 
 use spt::{
     Axis, BandKind, Bandwidth, Estimator, Fit, Fitted, Grid, Method, Monitor, Pca, Predict,
-    Surfaces, Weights,
+    Scoring, Surfaces, Weights,
     linalg::{Eigen, dense, faer::Mat, vector},
 };
 use spt_testkit::*;
@@ -153,4 +153,26 @@ fn the_stated_share_is_the_one_that_the_scores_hold() {
     let held = vector::square(scores.values()) / vector::square(centred.values());
     assert!(held < 0.88 && (pca.share() - held).abs() < 0.005, "{held} and {}", pca.share());
     assert_close(&[fitted.summary().unwrap().components_share], &[pca.share()], 1e-12);
+}
+
+#[test]
+fn a_ridge_is_shared_out_by_the_squares_of_the_cells_units() {
+    let mut case = Case::new(5);
+    let sizes = vector::outer(&[1.0, 0.01, 5.0, 1.0, 1.0, 0.1, 1.0, 2.0], &[1.0; 10]);
+    let surfaces = times_each(&case.field(grid(), 60, 1.0, 0.4), &sizes);
+    let weights = vector::outer(&[1.0; 8], &[1.0, 2.0, 3.0, 4.0, 5.0, 1.0, 2.0, 3.0, 4.0, 5.0]);
+    let fit = likelihood().standardise(true).weights(Weights::Cells(weights.clone()));
+    let model = fit.run(&surfaces).unwrap().model;
+
+    let scales = model.scaling().scales().unwrap().cells();
+    let squared_units: Vec<f64> = scales.iter().zip(&weights).map(|(s, w)| s * s / w).collect();
+    let mut twin = covariance_twin(model.covariance(), 0.0);
+    for (cell, square) in squared_units.iter().enumerate() {
+        twin[(cell, cell)] += 0.1 * square / vector::mean(&squared_units);
+    }
+    let first = surfaces.view().slice(0..1);
+    let centred = model.centre(first).unwrap().into_values();
+    let expected = vector::dot(&centred, &dense_solve(twin, &centred));
+    let scores = Scoring::new().ridge(0.1).run(&model, &first).unwrap();
+    assert_close(&[scores.each()[0].mahalanobis], &[expected], 1e-8);
 }

@@ -43,6 +43,13 @@ test_that("new data is matched by its labels", {
   expect_refusal(predict(model, unname(t(known[1, , ]))), "7 x 5")
 })
 
+test_that("a surface without values has no score", {
+  x <- labelled()
+  model <- spt_fit(x, bandwidth = 1)
+  x[2, , ] <- NA
+  expect_equal(which(is.na(spt_score(model, x, ridge = 0.1)$log_likelihood)), 2)
+})
+
 test_that("a model of logarithms predicts in the data's units", {
   known <- x[1, 1:4, ]
   of_logs <- spt_fit(exp(x), bandwidth = 2, log = TRUE)
