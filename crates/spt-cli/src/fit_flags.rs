@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use spt::{Dataset, Fit, Monitor, Surfaces, Weights, options::CheckedFit};
+use spt::{Compared, Dataset, Fit, Method, Monitor, Surfaces, Weights, options::CheckedFit};
 
 use crate::{
     failure::Outcome,
-    input::{Choice, Scale},
+    input::{Choice, Scale, flag_words},
 };
 
 #[derive(clap::Args)]
@@ -36,6 +36,21 @@ impl Shared {
 
     pub fn scale(&self) -> Scale {
         if self.log { Scale::Log } else { Scale::Linear }
+    }
+
+    /// The flags with which `fit` repeats the `winner` of a comparison that had these.
+    pub fn words_to_fit(&self, winner: &Compared) -> Vec<String> {
+        let Self { log, rank, standardise: _, weights, mean } = self;
+        let mut words = flag_words("--method", &winner.method);
+        words.extend(log.then(|| "--log".into()));
+        words.extend(winner.standardise.then(|| "--standardise".into()));
+        if let Some(rank) = rank.filter(|_| winner.method == Method::Likelihood.name()) {
+            words.extend(flag_words("--rank", &rank.to_string()));
+        }
+        for (flag, path) in [("--weights", weights), ("--mean", mean)] {
+            words.extend(path.iter().flat_map(|path| flag_words(flag, &path.to_string_lossy())));
+        }
+        words
     }
 
     pub fn prepare(

@@ -1,12 +1,14 @@
 //! The flags that choose data inside files.
 
+mod for_model;
+
 use std::{
     env,
     path::{Path, PathBuf},
 };
 
 use spt::{
-    Dataset, Fitted, Model, Selection, Side, Source, Surfaces,
+    Dataset, Fitted, Model, ReadWith, Selection, Side, Source, Surfaces,
     io::{Decimal, Layout, syntax},
 };
 
@@ -15,7 +17,7 @@ use crate::{
     terminal, values,
 };
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Choosing data")]
 pub struct Choice {
     /// The array of an .npz, .mat or NetCDF file, or the value column of a table
@@ -72,8 +74,24 @@ impl Scale {
 }
 
 impl Choice {
+    pub fn takes_nonpositive_as_gaps(&self) -> bool {
+        self.nonpositive == "gap"
+    }
+
+    /// The two ends of `--rows` or of `--columns`.
+    pub fn range(&self, side: Side) -> Option<&(String, String)> {
+        side.pick(&self.rows, &self.columns).as_ref()
+    }
+
+    /// What a model keeps of these flags, if that is anything.
+    pub fn to_record(&self) -> Option<ReadWith> {
+        let Self { variable, axes, conditions, gaps, .. } = self.clone();
+        Some(ReadWith { variable, axes, conditions, gaps })
+            .filter(|own| *own != ReadWith::default())
+    }
+
     fn selection(&self, scale: Scale) -> Outcome<Selection> {
-        let as_gaps = self.nonpositive == "gap";
+        let as_gaps = self.takes_nonpositive_as_gaps();
         if as_gaps && scale == Scale::Linear {
             return Err(Failure::Usage(
                 "--nonpositive gap applies only where logarithms of the data are taken".into(),
@@ -135,17 +153,6 @@ impl Choice {
         Ok(data)
     }
 
-    /// Opens surfaces that must be on the grid of `model`, and positive if their logarithms will be taken.
-    pub fn open_for(&self, model: &Model, paths: &[PathBuf], scale: Scale) -> Outcome<Dataset> {
-        let data = self.read(
-            paths,
-            &self.selection(scale)?.onto(model.axis(Side::Rows), model.axis(Side::Columns)),
-        )?;
-        model.grid().ensure_same(data.grid()).about(name(paths))?;
-        data.warnings().iter().for_each(|warning| terminal::complain("warning", warning));
-        Ok(data)
-    }
-
     fn read(&self, paths: &[PathBuf], selection: &Selection) -> Outcome<Dataset> {
         let data = Dataset::open(paths, selection).map_err(|error| self.with_example(error))?;
         terminal::tell_reading(data.notes());
@@ -163,11 +170,41 @@ impl Choice {
 
 /// The command that is running, with `flags` added, as a line for the shell.
 pub fn this_command_with(flags: &[String]) -> String {
-    let given = env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-    let mut words: Vec<String> = given.collect();
+    command_with(typed_words(), flags)
+}
+
+/// The same, without any `--axes` of its own.
+fn this_command_with_other_axes(flags: &[String]) -> String {
+    let mut words = typed_words();
+    words.retain(|word| !word.starts_with("--axes="));
+    if let Some(at) = words.iter().position(|word| word == "--axes") {
+        words.drain(at..words.len().min(at + 2));
+    }
+    command_with(words, flags)
+}
+
+fn typed_words() -> Vec<String> {
+    env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect()
+}
+
+fn command_with(mut words: Vec<String>, flags: &[String]) -> String {
     let end = words.iter().position(|word| word == "--").unwrap_or(words.len());
     words.splice(end..end, flags.iter().cloned());
     format!("spt {}", syntax::shell_line(&words))
+}
+
+/// A flag with its value, joined where the value could be taken for a flag.
+pub fn flag_words(name: &str, value: &str) -> Vec<String> {
+    if value.starts_with('-') {
+        vec![format!("{name}={value}")]
+    } else {
+        vec![name.into(), value.into()]
+    }
+}
+
+/// Unlike a pipe.
+pub fn can_be_read_again(path: &Path) -> bool {
+    path.is_file() || path.is_dir()
 }
 
 /// What messages call the data.

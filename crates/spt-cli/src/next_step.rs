@@ -1,11 +1,14 @@
-//! The command to try after a fit, ready to be pasted.
+//! The command to try after a fit or a comparison, ready to be pasted.
 
 use std::path::{Path, PathBuf};
 
 use clap::{ArgMatches, Args, Command, FromArgMatches, parser::ValueSource};
-use spt::{Fitted, io::syntax::shell_line};
+use spt::{Compared, Fitted, io::syntax::shell_line};
 
-use crate::input::{self, Choice};
+use crate::{
+    fit_flags::Shared,
+    input::{self, Choice},
+};
 
 /// The flags of [`Choice`] as they were typed, so that another command can read the same data.
 pub struct DataFlags(Vec<String>);
@@ -24,10 +27,7 @@ impl FromArgMatches for DataFlags {
                 continue;
             }
             for value in matches.get_raw(id).into_iter().flatten() {
-                match value.to_string_lossy() {
-                    value if value.starts_with('-') => words.push(format!("{name}={value}")),
-                    value => words.extend([name.clone(), value.into()]),
-                }
+                words.extend(input::flag_words(&name, &value.to_string_lossy()));
             }
         }
         Ok(Self(words))
@@ -50,6 +50,20 @@ impl Args for DataFlags {
     }
 }
 
+/// After a comparison on `data` that `winner` won.
+pub fn fit_winner(
+    winner: &Compared,
+    data: &[PathBuf],
+    shared: &Shared,
+    flags: &DataFlags,
+) -> String {
+    let mut words: Vec<String> = data.iter().map(|path| argument(path)).collect();
+    words.extend(flags.0.iter().cloned());
+    words.extend(shared.words_to_fit(winner));
+    words.extend(["-o".into(), named_after(&data[0], "model.npz")]);
+    format!("Next, to fit the best:\n  spt fit {}", shell_line(&words))
+}
+
 /// After a fit of `data` that wrote no model.
 pub fn keep_model(data: &Path) -> String {
     let flags = ["-o".into(), named_after(data, "model.npz")];
@@ -60,10 +74,12 @@ pub fn keep_model(data: &Path) -> String {
 pub fn use_model(fitted: &Fitted, model: &Path, data: &[PathBuf], flags: &DataFlags) -> String {
     match data {
         // `predict` takes one path, and a pipe cannot be read again.
-        [data] if can_fill_gaps(fitted) && (data.is_file() || data.is_dir()) => {
+        [data] if can_fill_gaps(fitted) && input::can_be_read_again(data) => {
             let extension = data.extension().and_then(|extension| extension.to_str());
             let format = extension.filter(|own| ["npy", "nc"].contains(own)).unwrap_or("csv");
-            let output = ["-o".into(), named_after(data, &format!("filled.{format}"))];
+            let [filled, sd] =
+                ["filled", "sd"].map(|what| named_after(data, &format!("{what}.{format}")));
+            let output = ["-o".into(), filled, "--sd".into(), sd];
             let words = [&[argument(model), argument(data)], &flags.0[..], &output].concat();
             format!("Next, to fill the gaps:\n  spt predict {}", shell_line(&words))
         }

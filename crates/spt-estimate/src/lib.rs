@@ -49,9 +49,12 @@ pub use goodness::{
 };
 pub use method::Method;
 pub use methods::options::Bandwidth;
-#[doc(hidden)]
-pub use reading::suspects::{Suspect, Suspicion};
 pub use reading::{data::Data, pass::Pass, sample::Sample, tally::Tally};
+#[doc(hidden)]
+pub use reading::{
+    summands::mean::is_code,
+    suspects::{Suspect, Suspicion},
+};
 pub use spt_linalg as linalg;
 pub use spt_model as model;
 pub use spt_toeplitz as toeplitz;

@@ -94,7 +94,7 @@ pub enum Problem {
     )]
     UnknownLabel { side: Side, label: String, first: String, last: String },
     #[error(
-        "the value at {place} is {value}, which has no logarithm; add --nonpositive gap to treat such values as missing"
+        "the value at {place} is {value}, which has no logarithm; if such values are real, fit without --log, and if they stand for missing ones, add --nonpositive gap"
     )]
     NotPositive { place: String, value: f64 },
     #[error("the value at {place} is {value}; replace it with a finite value, or with a gap")]

@@ -14,7 +14,7 @@ pub enum Error {
     #[error("{},{} components were asked for; a grid of {grid} has from 1,1 to {},{}", asked[0], asked[1], grid.rows(), grid.columns())]
     ComponentCount { asked: [usize; 2], grid: Grid },
     #[error(
-        "surface {surface}, row {row}, column {column} (counting from 0) is {value}, which has no logarithm; mark such cells as missing"
+        "surface {surface}, row {row}, column {column} (counting from 0) is {value}, which has no logarithm; if such values are real, fit without logarithms, and else mark them as missing"
     )]
     NotPositive { surface: usize, row: usize, column: usize, value: f64 },
     #[error("the reference covariance is zero, so a distance relative to it is undefined")]

@@ -25,7 +25,7 @@ fn name_in_r(option: &str) -> &str {
 }
 
 /// The flags that the readers' messages and a model's warnings name.
-const SWITCHES: [&str; 2] = ["standardise", "ignore-valid-range"];
+const SWITCHES: [&str; 3] = ["log", "standardise", "ignore-valid-range"];
 const WITH_VALUES: [&str; 12] = [
     "axes",
     "columns",

@@ -46,7 +46,7 @@ impl CellWarnings {
                 cells.push(cell_name(model, suspect.cell));
             }
         }
-        let code = if code.abs() < 1e7 { code.to_string() } else { format!("{code:e}") };
+        let code = code_text(code);
         format!(
             "The value {code} was fitted as data at {}. It is far from the other values, and often \
              marks a missing one. If it does here, read the file with --gap={code}, or replace it by NaN.",
@@ -95,8 +95,13 @@ impl CellWarnings {
     }
 }
 
+/// A code as `--gap` takes it.
+pub(crate) fn code_text(code: f32) -> String {
+    if code.abs() < 1e7 { code.to_string() } else { format!("{code:e}") }
+}
+
 /// "Year 1990, Age 64", or "row 3, column 4".
-fn cell_name(model: &Model, cell: usize) -> String {
+pub(crate) fn cell_name(model: &Model, cell: usize) -> String {
     let columns = model.grid().columns();
     let place = |side: Side| {
         let axis = model.axis(side);

@@ -53,6 +53,7 @@ mod predict;
 mod record;
 mod scoring;
 mod select;
+mod stray_codes;
 mod summary;
 mod test_summary;
 mod unevenness;
@@ -71,6 +72,8 @@ pub use pca::factor_components;
 #[doc(hidden)]
 pub use predict::account::Account;
 pub use predict::{Predict, Prediction, options::Ridge};
+#[doc(hidden)]
+pub use record::ReadWith;
 pub use record::{FitRecord, Leading};
 pub use scoring::{Scores, Scoring};
 pub use spt_estimate::{self as estimate, Bandwidth, Criterion, Estimator, GoodnessOfFit, Method};
@@ -82,5 +85,7 @@ pub use spt_model::{self as model, Axis, BandKind, Covariance, Model};
 pub use spt_sim as sim;
 pub use spt_solve::{self as solve, Algorithm, Pattern, SolveOptions};
 pub use spt_toeplitz as toeplitz;
+#[doc(hidden)]
+pub use stray_codes::StrayCodes;
 pub use summary::Summary;
 pub use weights::Weights;

@@ -19,6 +19,10 @@ pub struct FitRecord {
     /// The units of the data, before any logarithm, if its files state them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub units: Option<String>,
+    /// The flags that chose the data inside its files, if it came from the command line with any.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub read_with: Option<ReadWith>,
     /// The estimator's name.
     pub method: String,
     /// The rounds that an iterative method took; else 0.
@@ -72,6 +76,22 @@ impl FitRecord {
         let name = self.select.as_deref()?;
         Select::ALL.iter().copied().find(|select| select.name() == name)
     }
+}
+
+/// The flags of a fit that later data of the same kind is likely to need too.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ReadWith {
+    /// `--variable`.
+    pub variable: Option<String>,
+    /// `--axes`.
+    pub axes: Option<[String; 3]>,
+    /// Each `--where`.
+    #[serde(rename = "where")]
+    pub conditions: Vec<(String, String)>,
+    /// Each `--gap`.
+    pub gaps: Vec<String>,
 }
 
 /// The first two eigenfunctions of one factor.

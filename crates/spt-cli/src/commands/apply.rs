@@ -31,8 +31,9 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Outcome<Report> {
         files::check([&self.output], [&self.model, &self.x])?;
-        let model = input::model(&self.model)?.model;
-        let data = self.choice.open_for(&model, std::slice::from_ref(&self.x), Scale::Linear)?;
+        let fitted = input::model(&self.model)?;
+        let data = self.choice.open_for(&fitted, std::slice::from_ref(&self.x), Scale::Linear)?;
+        let model = fitted.model;
         let x = data.load()?;
         let start = Instant::now();
         let y = model.apply(x.view(), self.ridge).about(self.x.display())?;

@@ -8,6 +8,7 @@ use crate::{
     files,
     fit_flags::Shared,
     input::{self, Choice},
+    next_step::{self, DataFlags},
     stopwatch::Stopwatch,
     terminal::Report,
 };
@@ -22,6 +23,9 @@ pub struct Arguments {
     report: Option<PathBuf>,
     #[command(flatten)]
     shared: Shared,
+    #[command(flatten)]
+    data_flags: DataFlags,
+    // After `data_flags`, since parsing it takes the flags away.
     #[command(flatten)]
     choice: Choice,
 }
@@ -43,8 +47,8 @@ impl Arguments {
         files::write(&[(self.report.as_ref(), &|out| out.write_all(page().as_bytes()))])?;
         let mut text = comparison.to_string();
         if let Some(winner) = comparison.winner() {
-            let flag = if winner.standardise { " --standardise" } else { "" };
-            text += &format!("Next, fit the same data with --method {}{flag}\n", winner.method);
+            let next = next_step::fit_winner(winner, &self.data, &self.shared, &self.data_flags);
+            text += &format!("\n{next}");
         }
         Ok(Report { text, json, warnings: comparison.warnings })
     }

@@ -74,8 +74,11 @@ impl Arguments {
         let fit = fit.compare_with_plain(self.report.is_some());
 
         let stopwatch = Stopwatch::start(&data);
-        let fitted = fit.run(&data).about(input::name(&self.data))?;
+        let mut fitted = fit.run(&data).about(input::name(&self.data))?;
         let seconds = stopwatch.seconds();
+        if let Some(record) = &mut fitted.record {
+            record.read_with = self.choice.to_record();
+        }
 
         let mut report = info::describe(&fitted)?;
         report.json["seconds"] = seconds;

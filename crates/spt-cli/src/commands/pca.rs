@@ -12,6 +12,7 @@ use crate::{
     failure::{About, Failure, Outcome, about_data},
     files,
     input::{self, Choice, Scale},
+    screened::Screened,
     stack_output,
     terminal::Report,
     values::{self, OrAuto},
@@ -35,14 +36,15 @@ pub struct Arguments {
     /// The ridge with which gaps are predicted, as in `spt predict`
     #[arg(long, value_name = "auto|R", default_value = "auto", value_parser = values::ridge)]
     ridge: OrAuto<f64>,
-    /// Where to write the eigenvalues, their shares, the eigenvectors and the scores
-    #[arg(short, long, value_name = "FILE.npz", value_parser = values::output(&["npz"]))]
+    /// Where to write the eigenvalues, their shares, the eigenvectors and the scores; or with .csv, the
+    /// scores alone as a labelled table
+    #[arg(short, long, value_name = "FILE.npz", value_parser = values::output(&["npz", "csv"]))]
     output: Option<PathBuf>,
     /// Where to write the surfaces as their scores alone give them
     #[arg(long, value_name = "FILE", requires = "data", value_parser = values::output(&["npy", "csv", "nc"]))]
     reconstruct: Option<PathBuf>,
     /// Where to write a page with the eigen-surfaces of --whole
-    #[arg(long, value_name = "FILE.html", requires = "whole")]
+    #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
     #[command(flatten)]
     choice: Choice,
@@ -50,14 +52,16 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
+        self.ensure_outputs_possible()?;
         let options = PredictOptions { ridge: self.ridge.0, ..PredictOptions::default() };
         let predict = options.check().map_err(Failure::usage)?.prepare(monitor.clone());
         let written = self.output.iter().chain(&self.reconstruct).chain(&self.report);
         files::check(written, self.data.iter().chain([&self.model]))?;
-        let model = input::model(&self.model)?.model;
+        let fitted = input::model(&self.model)?;
+        let model = &fitted.model;
         let pca = match self.whole {
-            Some(count) => Pca::of_whole(&model, count, monitor),
-            None => Pca::of_factors(&model, self.components),
+            Some(count) => Pca::of_whole(model, count, monitor),
+            None => Pca::of_factors(model, self.components),
         };
         let pca = pca.about(self.model.display())?;
 
@@ -65,15 +69,24 @@ impl Arguments {
         let mut json = serde_json::to_value(&pca)?;
         let mut arrays = pca.arrays();
         let mut outputs = Vec::new();
+        let mut warnings = Vec::new();
         let [rows, columns] = Side::BOTH.map(|side| model.axis(side).labels());
         let mut labels = json!({ "rows": rows, "columns": columns });
         if !self.data.is_empty() {
-            let data = self.choice.open_for(&model, &self.data, Scale::of(&model))?;
+            let data = self.choice.open_for(&fitted, &self.data, Scale::of(model))?;
             labels["surfaces"] = json!(data.surface_axis().labels());
-            let scores = pca.scores(&model, &data, &predict);
+            let screened = Screened::new(&data, &fitted, &self.choice);
+            let scores = pca.scores(model, &screened, &predict);
             let scores = scores.map_err(|error| about_data(error, &input::name(&self.data)))?;
+            warnings = screened.warnings();
+            if let Some(path) = self.output.as_ref().filter(|path| is_table(path)) {
+                let surfaces = data.surface_axis();
+                outputs.push(files::prepare(path, &|out| {
+                    pca.encode_csv(out, scores.view(), &surfaces)
+                })?);
+            }
             if let Some(path) = &self.reconstruct {
-                outputs.push(reconstructed(&pca, &scores, &data, &model, path)?);
+                outputs.push(reconstructed(&pca, &scores, &data, model, path)?);
             }
             let (shape, nested) = self.laid_out(&scores);
             let each = shape[1..].iter().map(usize::to_string).collect::<Vec<_>>().join(" x ");
@@ -82,7 +95,7 @@ impl Arguments {
             json["scores"] = nested;
             arrays.push(("scores".into(), shape, scores.into_values()));
         }
-        if let Some(path) = &self.output {
+        if let Some(path) = self.output.as_ref().filter(|path| !is_table(path)) {
             let arrays: Vec<NamedArray<'_>> =
                 arrays.iter().map(|(name, shape, values)| (&**name, &**shape, &**values)).collect();
             let labels = labels.to_string();
@@ -91,12 +104,25 @@ impl Arguments {
         }
         if let Some(path) = &self.report {
             let title = info::title(std::slice::from_ref(&self.model));
-            let page = spt_report::components_report(&model, &pca, &title).html();
+            let page = spt_report::components_report(model, &pca, &title).html();
             outputs.push(files::prepare(path, &|out| out.write_all(page.as_bytes()))?);
         }
         files::commit(outputs)?;
         json["labels"] = labels;
-        Ok(Report::new(text, json))
+        Ok(Report { text, json, warnings })
+    }
+
+    fn ensure_outputs_possible(&self) -> Outcome<()> {
+        if self.data.is_empty() && self.output.as_deref().is_some_and(is_table) {
+            let why = "a .csv holds the scores, so name the data after the model, or write an .npz";
+            return Err(Failure::Usage(why.into()));
+        }
+        if self.report.is_some() && self.whole.is_none() {
+            let why = "--report draws eigen-surfaces of the whole covariance, so say how many, as with \
+                --whole 6; the factors' components are in the page of `spt info MODEL --report FILE.html`";
+            return Err(Failure::Usage(why.into()));
+        }
+        Ok(())
     }
 
     /// The shape of the scores as an array, and the scores as nested lists.
@@ -111,6 +137,10 @@ impl Arguments {
             }
         }
     }
+}
+
+fn is_table(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"))
 }
 
 fn reconstructed(

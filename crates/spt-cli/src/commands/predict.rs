@@ -1,20 +1,23 @@
 use std::path::PathBuf;
 
 use spt::{
-    Monitor,
+    Model, Monitor, Side,
     io::{Frame, StackWriter},
     options::PredictOptions,
 };
 
 use crate::{
     failure::{Failure, Outcome, about_data},
-    files,
+    files, horizon,
     input::{self, Choice, Scale},
+    screened::Screened,
     stack_output,
     stopwatch::Stopwatch,
     terminal::Report,
     values::{self, OrAuto},
 };
+
+const LOG_SCALE: &str = "Scale       sd is that of the logarithm: 95 % lie from value * exp(-1.96 sd) to value * exp(1.96 sd)";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,13 +29,16 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT.npy", value_parser = values::output(&["npy", "csv", "nc"]))]
     output: PathBuf,
     /// Added to the covariance's diagonal, in the data's units squared; auto chooses by predicting
-    /// observed cells
+    /// observed cells. After a fit with --standardise or --weights, each cell's ridge is in proportion
+    /// to its squared unit, and R is their mean
     #[arg(long, value_name = "auto|R", default_value = "auto", value_parser = values::ridge)]
     ridge: OrAuto<f64>,
     /// Return the surface without its banded part, at every cell
     #[arg(long)]
     denoise: bool,
-    /// Where to write each cell's predictive standard deviation, calibrated on hidden cells
+    /// Where to write each cell's predictive standard deviation, calibrated on hidden cells. After a fit
+    /// with --log it is that of the logarithm, and a 95 % interval is value * exp(-1.96 sd) to
+    /// value * exp(1.96 sd)
     #[arg(long, value_name = "SD.npy", value_parser = values::output(&["npy", "csv", "nc"]))]
     sd: Option<PathBuf>,
     /// Simulated errors for --sd, where the grid is too large for exact ones [default: 200]
@@ -51,17 +57,19 @@ impl Arguments {
         options.ensure_all_used().map_err(Failure::usage)?;
         let predict = options.check().map_err(Failure::usage)?.prepare(monitor.clone());
         files::check([&self.output].into_iter().chain(&self.sd), [&self.model, &self.x])?;
-        let model = input::model(&self.model)?.model;
+        let fitted = input::model(&self.model)?;
+        let model = &fitted.model;
         let data =
-            self.choice.open_for(&model, std::slice::from_ref(&self.x), Scale::of(&model))?;
-        let frame = Frame::like(&data, &model).measuring(&data);
+            self.choice.open_for(&fitted, std::slice::from_ref(&self.x), Scale::of(model))?;
+        let screened = Screened::new(&data, &fitted, &self.choice);
+        let frame = Frame::like(&data, model).measuring(&data);
         let names: &[&str] = if self.sd.is_some() { &["value", "sd"] } else { &["value"] };
         let mut values = stack_output::start(&frame, &self.output, names)?;
         let start = |path: &PathBuf| stack_output::start(&frame, path, &["sd"]);
         let mut deviations = self.sd.as_ref().map(start).transpose()?;
 
         let mut stopwatch = Stopwatch::start(&data);
-        let account = predict.stream(&model, &data, |predicted, sd| {
+        let account = predict.stream(model, &screened, |predicted, sd| {
             stopwatch.without(|| {
                 let columns: Vec<_> = [predicted].into_iter().chain(sd).collect();
                 values.append(&columns)?;
@@ -75,12 +83,26 @@ impl Arguments {
 
         let mut json = serde_json::to_value(&account)?;
         json["seconds"] = seconds;
+        json["log"] = model.is_log().into();
+        json["nonpositive"] = screened.nonpositive().into();
         let denoised = if self.denoise { ", and removed the noise" } else { "" };
         let filled = format!("{} cells in {}{denoised}", account.filled, input::stack(&data));
-        Ok(Report {
-            text: format!("Filled      {filled}\n{account}"),
-            json,
-            warnings: account.warnings,
+        let mut text = format!("Filled      {filled}\n{account}");
+        if model.is_log() && self.sd.is_some() {
+            text += LOG_SCALE;
+        }
+        let mut warnings = screened.warnings();
+        warnings.extend(about_replaced(screened.nonpositive()));
+        warnings.extend(self.about_horizon(model));
+        warnings.extend(account.warnings);
+        Ok(Report { text, json, warnings })
+    }
+
+    fn about_horizon(&self, model: &Model) -> Option<String> {
+        Side::BOTH.into_iter().find_map(|side| {
+            let range = self.choice.range(side);
+            let about_range = range.and_then(|(_, end)| horizon::about_range(model, side, end));
+            about_range.or_else(|| horizon::about_empty_end(model, side))
         })
     }
 
@@ -93,4 +115,15 @@ impl Arguments {
             seed: self.seed,
         }
     }
+}
+
+fn about_replaced(count: usize) -> Option<String> {
+    let subject = match count {
+        0 => return None,
+        1 => "1 given value is not positive, and was treated as a gap".into(),
+        _ => format!("{count} given values are not positive, and were treated as gaps"),
+    };
+    Some(format!(
+        "{subject}: the output has predictions there. If such values are real, fit without --log."
+    ))
 }

@@ -6,6 +6,7 @@ use crate::{
     failure::{Outcome, about_data},
     files,
     input::{self, Choice, Scale},
+    screened::Screened,
     stack_output,
     stopwatch::Stopwatch,
     terminal::Report,
@@ -25,7 +26,8 @@ pub struct Arguments {
     /// Where to write the surfaces as uncorrelated cells of variance one
     #[arg(long, value_name = "FILE.npy", value_parser = values::output(&["npy", "csv", "nc"]))]
     whitened: Option<PathBuf>,
-    /// Added to the covariance's diagonal, in the data's units squared
+    /// Added to the covariance's diagonal, in the data's units squared. After a fit with --standardise
+    /// or --weights, each cell's ridge is in proportion to its squared unit, and R is their mean
     #[arg(long, value_name = "R", default_value_t = 0.0, value_parser = values::nonnegative)]
     ridge: f64,
     #[command(flatten)]
@@ -38,26 +40,32 @@ impl Arguments {
             self.output.iter().chain(&self.whitened),
             self.data.iter().chain([&self.model]),
         )?;
-        let model = input::model(&self.model)?.model;
-        let data = self.choice.open_for(&model, &self.data, Scale::of(&model))?;
+        let fitted = input::model(&self.model)?;
+        let model = &fitted.model;
+        let data = self.choice.open_for(&fitted, &self.data, Scale::of(model))?;
+        let screened = Screened::new(&data, &fitted, &self.choice);
         let scoring = Scoring::new().ridge(self.ridge).monitor(monitor.clone());
         let failed = |error| about_data(error, &input::name(&self.data));
 
         let stopwatch = Stopwatch::start(&data);
-        let scores = scoring.run(&model, &data).map_err(failed)?.with_labels(data.surface_axis());
+        let scores =
+            scoring.run(model, &screened).map_err(failed)?.with_labels(data.surface_axis());
         let mut json = serde_json::to_value(&scores)?;
         json["seconds"] = stopwatch.seconds();
 
         let mut outputs = Vec::new();
         if let Some(path) = &self.whitened {
-            let mut writer = stack_output::start(&Frame::like(&data, &model), path, &["whitened"])?;
-            scoring.whiten(&model, &data, |chunk| Ok(writer.append(&[chunk])?)).map_err(failed)?;
+            let mut writer = stack_output::start(&Frame::like(&data, model), path, &["whitened"])?;
+            scoring
+                .whiten(model, &screened, |chunk| Ok(writer.append(&[chunk])?))
+                .map_err(failed)?;
             outputs.push(writer.finish()?);
         }
         if let Some(path) = &self.output {
             outputs.push(files::prepare(path, &|out| scores.encode_csv(out))?);
         }
         files::commit(outputs)?;
-        Ok(Report::new(format!("Data        {}\n{scores}", input::stack(&data)), json))
+        let text = format!("Data        {}\n{scores}", input::stack(&data));
+        Ok(Report { text, json, warnings: screened.warnings() })
     }
 }

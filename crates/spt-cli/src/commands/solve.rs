@@ -48,8 +48,9 @@ enum SolverName {
 impl Arguments {
     pub fn run(self, monitor: &Monitor) -> Outcome<Report> {
         files::check([&self.output], [&self.model, &self.y])?;
-        let model = input::model(&self.model)?.model;
-        let data = self.choice.open_for(&model, std::slice::from_ref(&self.y), Scale::Linear)?;
+        let fitted = input::model(&self.model)?;
+        let data = self.choice.open_for(&fitted, std::slice::from_ref(&self.y), Scale::Linear)?;
+        let model = fitted.model;
         let y = data.load()?;
         let (algorithm, name) = match self.solver {
             SolverName::Pcg => (Algorithm::Pcg, "pcg"),

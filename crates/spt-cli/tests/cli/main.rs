@@ -4,11 +4,14 @@ mod combinations;
 mod describing;
 mod errors;
 mod fitting;
+mod horizon;
 mod interface;
 #[cfg(target_os = "linux")]
 mod interruptions;
 mod labelled;
 mod manual;
+#[cfg(unix)]
+mod misreading;
 mod next_step;
 mod predicting;
 mod reading;

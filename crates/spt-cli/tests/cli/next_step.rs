@@ -1,7 +1,9 @@
-//! A fit ends with a command, and that command works as it is printed.
+//! A fit or a comparison ends with a command, and that command works as it is printed.
 #![cfg(unix)]
 
 use std::fs;
+
+use spt::{Dataset, Selection};
 
 use crate::sandbox::Sandbox;
 
@@ -30,11 +32,14 @@ fn the_advice_leads_from_a_table_to_its_filled_copy() {
     assert!(keep.ends_with("--gap -9 -o 'my rates-model.npz'"), "{keep}");
     let fill = advice(&sandbox, &keep);
     let files = "'my rates-model.npz' 'my rates.csv'";
-    assert_eq!(fill, format!("spt predict {files} {flags} --gap=-9 -o 'my rates-filled.csv'"));
+    let outputs = "-o 'my rates-filled.csv' --sd 'my rates-sd.csv'";
+    assert_eq!(fill, format!("spt predict {files} {flags} --gap=-9 {outputs}"));
     advice(&sandbox, &fill);
-    let (shape, filled) = sandbox.read("my rates-filled.csv");
-    assert_eq!(shape, [187, 7, 20]);
-    assert!(filled.values().iter().all(|rate| *rate > 0.0));
+    let values = Selection::new().axes("Country", "Year", "Age").variable("value");
+    let filled = Dataset::open(&[sandbox.path("my rates-filled.csv")], &values).unwrap();
+    assert_eq!(filled.array_shape(), [187, 7, 20]);
+    assert_eq!(sandbox.read("my rates-sd.csv").0, [187, 7, 20]);
+    assert!(filled.load().unwrap().values().iter().all(|rate| *rate > 0.0));
 }
 
 #[test]
@@ -50,4 +55,17 @@ fn without_gaps_to_fill_the_advice_is_the_components() {
         assert_eq!(next, "spt pca m.npz", "{data}");
         advice(&sandbox, &next);
     }
+}
+
+#[test]
+fn the_advice_after_a_comparison_fits_what_auto_would() {
+    let sandbox = Sandbox::new();
+    sandbox.write("w.npy", &[8, 7], |cell| 1.0 + (cell % 7) as f64);
+    let data = "death-rates.csv --log --columns 40:74 --weights w.npy --rank 3 --standardise";
+    let next = advice(&sandbox, &format!("spt compare {data} --report c.html"));
+    advice(&sandbox, &next);
+    sandbox.text(&format!("fit {data} --method auto -o auto.npz"));
+    let [advised, auto] =
+        ["death-rates-model.npz", "auto.npz"].map(|name| sandbox.model(name).model);
+    assert_eq!(advised.covariance(), auto.covariance());
 }

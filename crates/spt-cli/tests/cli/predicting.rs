@@ -62,6 +62,8 @@ fn refusals() {
         "fit death-rates.npy --rank 3",
         "fit death-rates.npy --method likelihood --bandwidth 2",
         "fit death-rates.npy --method auto --raw",
+        "pca m.npz --report r.html",
+        "pca m.npz -o s.csv",
     ];
     let data = [
         "fit death-rates.csv --weights cos-latitude",
@@ -69,4 +71,44 @@ fn refusals() {
         "score m.npz pullovers.npy -o s.csv",
     ];
     assert_snapshot!(sandbox.refusals(2, &usage) + &sandbox.refusals(1, &data));
+}
+
+#[test]
+fn a_surface_without_values_has_no_score_and_leaves_the_mean_alone() {
+    let sandbox = Sandbox::new();
+    let value =
+        |k: usize| if k < 600 { (k / 20 % 5) as f64 + (k as f64).powi(2).sin() } else { f64::NAN };
+    sandbox.write("x.npy", &[30, 4, 5], value);
+    sandbox.write("padded.npy", &[31, 4, 5], value);
+    sandbox.text("fit x.npy --bandwidth 1 -o m.npz");
+    let from_likelihood = |text: String| text[text.find("Likelihood").unwrap()..].to_string();
+    let padded = sandbox.text("score m.npz padded.npy -o s.csv");
+    assert_eq!(from_likelihood(padded), from_likelihood(sandbox.text("score m.npz x.npy")));
+
+    let json = sandbox.json("score m.npz padded.npy");
+    assert!(json["log_likelihood"][30].is_null() && json["mahalanobis"][30].is_null());
+    let table = fs::read_to_string(sandbox.path("s.csv")).unwrap();
+    let lines: Vec<&str> = table.lines().collect();
+    assert_eq!(lines[0], "surface,log_likelihood,mahalanobis,observed,per_cell");
+    assert_eq!(lines[31], "30,NaN,NaN,0,NaN");
+    let per_cell: f64 = lines[1].rsplit(',').next().unwrap().parse().unwrap();
+    assert_close(&[20.0 * per_cell], &[json["mahalanobis"][0].as_f64().unwrap()], 1e-12);
+}
+
+#[test]
+fn the_table_of_scores_has_the_labels_and_the_numbers_of_the_json() {
+    let sandbox = Sandbox::new();
+    sandbox.text("fit death-rates.csv --log --bandwidth 1 -o m.npz");
+    for (flags, header, last) in [
+        ("--components 2,3", "Country,pc1_1,pc1_2,pc1_3,pc2_1,pc2_2,pc2_3", "/scores/4/1/2"),
+        ("--whole 2", "Country,pc1,pc2", "/scores/4/1"),
+    ] {
+        let json = sandbox.json(&format!("pca m.npz death-rates.csv {flags} -o s.csv"));
+        let table = fs::read_to_string(sandbox.path("s.csv")).unwrap();
+        let lines: Vec<&str> = table.lines().collect();
+        assert_eq!((lines[0], lines.len()), (header, 188));
+        assert!(lines[5].starts_with(json["labels"]["surfaces"][4].as_str().unwrap()));
+        let written: f64 = lines[5].rsplit(',').next().unwrap().parse().unwrap();
+        assert_close(&[written], &[json.pointer(last).unwrap().as_f64().unwrap()], 1e-14);
+    }
 }

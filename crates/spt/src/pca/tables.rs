@@ -1,9 +1,14 @@
-//! Components as text and as JSON.
+//! Components as text, as JSON and as CSV.
 
-use std::fmt;
+use std::{
+    fmt,
+    io::{self, Write},
+};
 
 use serde::{Serialize, Serializer};
 use serde_json::json;
+use spt_linalg::SurfacesRef;
+use spt_model::Axis;
 
 use super::{Kind, Pca};
 use crate::number::{percent, readable};
@@ -42,5 +47,30 @@ impl fmt::Display for Pca {
         let subject =
             if count == 1 { "The score holds".into() } else { format!("The {count} scores hold") };
         writeln!(f, "{subject} {} of the whole variance", percent(self.share()))
+    }
+}
+
+impl Pca {
+    /// Writes `scores` as a CSV table, with a line for each of the `surfaces`. The columns are `pc1`,
+    /// `pc2` and so on, or for the factors `pc1_1`, `pc1_2`, with the rows' component first.
+    #[doc(hidden)]
+    pub fn encode_csv(
+        &self,
+        out: &mut dyn Write,
+        scores: SurfacesRef<'_>,
+        surfaces: &Axis,
+    ) -> io::Result<()> {
+        let shape = scores.grid();
+        let name = |k: usize| match self.kind {
+            Kind::Factors { .. } => {
+                format!("pc{}_{}", k / shape.columns() + 1, k % shape.columns() + 1)
+            }
+            Kind::Whole(_) => format!("pc{}", k + 1),
+        };
+        let names: Vec<String> = (0..shape.cells()).map(name).collect();
+        let values = |k: usize| scores.iter().map(|own| own[k]).collect();
+        let columns: Vec<_> =
+            names.iter().enumerate().map(|(k, name)| (&**name, values(k))).collect();
+        spt_io::encode_columns(out, surfaces, &columns)
     }
 }

@@ -119,8 +119,9 @@ impl Layers<&mut [f64]> {
     }
 }
 
+/// Whether `value` is a common code for a missing value.
 #[inline]
-pub(crate) fn is_code(value: f64) -> bool {
+pub fn is_code(value: f64) -> bool {
     let size = (value as f32).abs();
     CODES.iter().fold(false, |any, &code| any | (size == code))
 }
