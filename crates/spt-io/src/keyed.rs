@@ -126,6 +126,14 @@ pub(crate) fn arrange(mut keyed: Keyed, selection: &Selection) -> Result<Arrange
         axes = lookup::named_axes(&keyed, names)?;
     }
     let axes = axes.spelled_and_sorted(&keyed)?;
+    // Whole times cannot label an hour that comes twice, but their parts can.
+    if axes.surface.is_empty()
+        && selection.axes.is_none()
+        && clock_change::has_repeated_hour(&keyed, &axes)
+        && let Some(flags) = advice::series_flags(&keyed)
+    {
+        return Err(Problem::OneSeries { flags });
+    }
     advice::ensure_distinct(&keyed, &axes, selection)?;
     if axes.surface.iter().all(|key| key.size() == 1) {
         keyed.account.series_flags = advice::series_flags(&keyed);

@@ -117,3 +117,20 @@ pub(crate) fn listed(labels: &[impl AsRef<str>]) -> String {
         _ => joined(labels),
     }
 }
+
+/// The label that is the number `text` but for rounding. A coordinate's labels keep three digits of
+/// its step, and other programs show more.
+pub(crate) fn rounded_from<'a>(text: &str, labels: &'a [String]) -> Option<&'a String> {
+    let wanted: f64 = text.parse().ok()?;
+    let numbers: Vec<f64> = labels.iter().map(|label| label.parse().ok()).collect::<Option<_>>()?;
+    let step = numbers.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(1.0, f64::min);
+    let is_near = |k: &usize| (numbers[*k] - wanted).abs() <= 6e-4 * step;
+    let near = (0..labels.len()).find(is_near)?;
+    Some(&labels[near]).filter(|label| label.contains('.'))
+}
+
+/// Whether the field is what a spreadsheet shows for a formula that failed. `#N/A` is a gap instead.
+pub(crate) fn is_formula_error(field: &str) -> bool {
+    ["#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"]
+        .contains(&field)
+}

@@ -48,9 +48,12 @@ impl<'a> Heading<'a> {
 
     /// `Death rates` in `Chile, Death rates (period 1x1), Last modified: ...`.
     fn subject(&self) -> Option<String> {
-        let (_, after_place) = self.title.split("Last modified").next()?.split_once(',')?;
-        let (before, details) = after_place.split_once('(')?;
-        let subject = before.rsplit(',').next()?.trim();
+        let dated = self.title.split_once("Last modified").map(|(before, _)| before);
+        let (_, after_place) = dated.unwrap_or(self.title).split_once(',')?;
+        // Only in their own kind of title is the last phrase sure to be no part of the place.
+        let bare = dated.map(|_| (after_place.trim_end_matches([' ', '\t', ',']), ""));
+        let (before, details) = after_place.split_once('(').or(bare)?;
+        let subject = before.rsplit(',').next().map(str::trim).filter(|own| !own.is_empty())?;
         Some(if details.starts_with("cohort") {
             format!("{subject} by cohort")
         } else {

@@ -18,8 +18,12 @@ use crate::{
 
 /// Titles of a column that gives the values' units, and of one that says what they are.
 const UNITS: [&str; 4] = ["unit", "units", "unit_measure", "unit of measure"];
-const SUBJECTS: [&str; 6] =
-    ["variable", "indicator", "indicator name", "series name", "element", "parameter"];
+const SUBJECTS: [&str; 7] =
+    ["variable", "indicator", "indicator name", "series name", "element", "parameter", "na_item"];
+/// How Eurostat's titles of such a column start, as in `indic_de`.
+const SUBJECT_PREFIX: &str = "indic_";
+/// Titles of a column that says whether a value counts ones, thousands or millions.
+const MULTIPLIERS: [&str; 3] = ["unit_mult", "powercode", "scalar_factor"];
 
 pub(super) fn too_few(keyed: &Keyed) -> Problem {
     match series_flags(keyed) {
@@ -52,7 +56,9 @@ pub(super) fn ensure_distinct(
     let Some((dimension, (first, second))) = repeat else { return Ok(()) };
     let spare = telling_apart(keyed, axes);
     let along = || axes.keys().filter(|key| key.dimension == dimension);
-    if keyed.identifies(dimension, along().chain(&spare)) {
+    // A finer part of the dates comes first: what still repeats with it may be a clock change.
+    let is_too_coarse = spare.iter().any(|key| matches!(key.origin, Origin::Part(..)));
+    if is_too_coarse || keyed.identifies(dimension, along().chain(&spare)) {
         return Err(match selection.axes {
             Some(_) => spare_keys(keyed, axes, &spare, Vec::new()),
             None => unclear(keyed, axes),
@@ -138,7 +144,9 @@ pub(super) fn series_flags(keyed: &Keyed) -> Option<Vec<String>> {
     counts.sort_unstable();
     let steps = counts.windows(2).map(|pair| pair[1] - pair[0]);
     let step = steps.filter(|&step| step > 0).min()?;
-    let has_weeks = calendar.is_real() && counts[counts.len() - 1] - counts[0] >= 8 * DAY;
+    let span = counts[counts.len() - 1] - counts[0];
+    let has_weeks = calendar.is_real() && span >= 8 * DAY;
+    let has_years = span > 366 * DAY;
 
     let alone = Axes::from_last(&[time]);
     let others = axes::title(&telling_apart(keyed, &alone));
@@ -147,11 +155,18 @@ pub(super) fn series_flags(keyed: &Keyed) -> Option<Vec<String>> {
     let [surface, row, column] = match others.is_empty() {
         true if step < DAY && has_weeks => [part("week"), part("weekday"), clock],
         _ if step < DAY => [part("date"), clock, others],
+        _ if step == DAY && has_weeks && !has_years => [part("week"), part("weekday"), others],
         true if step == DAY => [part("year"), part("month"), part("day")],
         false if step == DAY => [part("year"), part("dayofyear"), others],
+        _ if step == 7 * DAY && has_weeks => [part("year"), part("week"), others],
         _ if (28 * DAY..360 * DAY).contains(&step) => [part("year"), part("month"), others],
         _ => return None,
     };
+    // One day or one year would be a lone surface again.
+    let cut = lookup::find(keyed, &surface, "").ok()?;
+    if cut.size() == 1 {
+        return None;
+    }
     let flags = ["--axes".into(), format!("{surface},{row},{column}")];
     Some([&flags, &keyed.settled_flags[..]].concat())
 }
@@ -159,11 +174,11 @@ pub(super) fn series_flags(keyed: &Keyed) -> Option<Vec<String>> {
 /// Completes the account: the quantity, the keys that were taken, and what is suspect about them.
 pub(super) fn describe(keyed: &mut Keyed, axes: &Axes, conditions: &[String]) {
     let Keyed { keys, account, .. } = keyed;
-    let titled = |titles: &[&str]| {
-        let is_so = |key: &&Key| titles.contains(&key.title().to_lowercase().as_str());
+    let titled = |test: fn(&str) -> bool| {
+        let is_so = |key: &&Key| test(&key.title().to_lowercase());
         keys.iter().filter(|key| key.origin == Origin::Written).find(is_so).map(Key::labels)
     };
-    match titled(&UNITS) {
+    match titled(|title| UNITS.contains(&title)) {
         Some([only]) if !only.is_empty() => account.quantity.units = Some(only.clone()),
         Some(several @ [_, _, ..]) => account.warnings.push(format!(
             "The values are in several units ({}). --where keeps one.",
@@ -171,7 +186,15 @@ pub(super) fn describe(keyed: &mut Keyed, axes: &Axes, conditions: &[String]) {
         )),
         _ => {}
     }
-    if let Some([only]) = titled(&SUBJECTS) {
+    if let Some(several @ [_, _, ..]) = titled(|title| MULTIPLIERS.contains(&title)) {
+        account.warnings.push(format!(
+            "The values have several multipliers ({}), and none was applied.",
+            labels::listed(several)
+        ));
+    }
+    if let Some([only]) =
+        titled(|title| SUBJECTS.contains(&title) || title.starts_with(SUBJECT_PREFIX))
+    {
         account.quantity.subject = Some(only.clone());
     }
     let is_named = axes.keys().any(|key| key.name.is_some());

@@ -74,14 +74,24 @@ fn respell(key: &mut Key, labels: Vec<String>) {
 
 fn ensure_labelled(keyed: &Keyed, key: &Key, absent: &[&str]) -> Result<(), Problem> {
     let is_absent = |label: &String| {
-        label.is_empty() || absent.iter().any(|mark| mark.eq_ignore_ascii_case(label))
+        label.is_empty()
+            || labels::is_formula_error(label)
+            || absent.iter().any(|mark| mark.eq_ignore_ascii_case(label))
     };
     let code = key.labels().iter().position(is_absent);
     match code.filter(|_| key.dimension == 0 && keyed.is_table()) {
-        Some(code) => Err(Problem::Line {
-            line: keyed.line(key.codes.firsts()[code]),
-            fault: format!("it has no {}; fill that in, or remove the line", key.title()),
-        }),
+        Some(code) => {
+            let label = &key.labels()[code];
+            let instead =
+                if label.is_empty() { String::new() } else { format!(", only `{label}`") };
+            Err(Problem::Line {
+                line: keyed.line(key.codes.firsts()[code]),
+                fault: format!(
+                    "it has no {}{instead}; fill that in, or remove the line",
+                    key.title()
+                ),
+            })
+        }
         None => Ok(()),
     }
 }

@@ -1,6 +1,12 @@
 //! The hour that a clock shows twice when summer time ends.
 
-use super::{Keyed, axes::Axes, date_part::DatePart, key::Origin, lookup};
+use super::{
+    Keyed,
+    axes::Axes,
+    date_part::DatePart,
+    key::{Codes, Origin},
+    lookup,
+};
 use crate::{
     calendar::{Calendar, DAY, HOUR, Moment},
     error::Problem,
@@ -11,6 +17,25 @@ use crate::{
 const MONTHS: [u8; 6] = [2, 3, 4, 9, 10, 11];
 const HOURS: [i128; 5] = [23, 0, 1, 2, 3];
 const LEAST_DAYS_APART: i128 = 100;
+
+fn is_usual(clock: Moment) -> bool {
+    MONTHS.contains(&clock.month) && HOURS.contains(&(clock.time / HOUR))
+}
+
+/// Whether a key of whole times gives some cells two values, and only at hours that clocks repeat.
+pub(super) fn has_repeated_hour(keyed: &Keyed, axes: &Axes) -> bool {
+    axes.keys().any(|key| {
+        let Ok(stamps) = lookup::stamps(key) else { return false };
+        let others = axes.keys().filter(|other| !std::ptr::eq(*other, key));
+        let others = keyed.joint(key.dimension, others);
+        let times = key.codes.of.iter().map(|&code| stamps[code].in_utc());
+        let cells: Vec<(Moment, usize)> = times.zip(others.of).collect();
+        let (codes, _) = Codes::ranks(&cells);
+        let repeated: Vec<Moment> = codes.repeats().map(|(first, _)| cells[first].0).collect();
+        let is_by_hour = stamps.iter().any(|stamp| stamp.clock.time != 0);
+        is_by_hour && !repeated.is_empty() && repeated.into_iter().all(is_usual)
+    })
+}
 
 /// Where the axes hold an hour, and every repeat is one that a clock change explains, keeps the first
 /// of each pair. Returns whether any was dropped.
@@ -28,13 +53,14 @@ pub(super) fn drop_repeated_hours(keyed: &mut Keyed, axes: &Axes) -> Result<bool
     let mut dates: Vec<Moment> = Vec::new();
     for (first, second) in joint.repeats() {
         let [one, other] = [first, second].map(|entry| stamps[source.codes.of[entry]]);
-        let is_usual =
-            MONTHS.contains(&one.clock.month) && HOURS.contains(&(one.clock.time / HOUR));
-        let is_explained = one.clock == other.clock && (one.offset != other.offset || is_usual);
+        let is_explained =
+            one.clock == other.clock && (one.offset != other.offset || is_usual(one.clock));
         if !is_explained || std::mem::replace(&mut has_repeated[joint.of[first]], true) {
             return Ok(false);
         }
-        wanted[second] = false;
+        // The earlier hour is further ahead of UTC, even in a file that starts with the newest.
+        let later = if other.offset > one.offset { first } else { second };
+        wanted[later] = false;
         dates.push(one.clock);
     }
     dates.sort_unstable();

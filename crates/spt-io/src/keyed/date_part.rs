@@ -12,6 +12,9 @@ pub(crate) enum DatePart {
     Weekday,
     /// ISO 8601's, with its year.
     Week,
+    /// The two halves of a week's label, for when both `year` and `week` are asked for.
+    YearOfWeek,
+    WeekOfYear,
     Date,
     Hour,
     Minute,
@@ -38,7 +41,12 @@ impl DatePart {
     }
 
     pub fn name(self) -> &'static str {
-        Self::NAMED.iter().find(|(_, part)| *part == self).map_or("", |(name, _)| name)
+        let named = match self {
+            Self::YearOfWeek => Self::Year,
+            Self::WeekOfYear => Self::Week,
+            other => other,
+        };
+        Self::NAMED.iter().find(|(_, part)| *part == named).map_or("", |(name, _)| name)
     }
 
     /// A number that sorts as the part does. `None` if the calendar lacks the date, or has no weeks.
@@ -66,6 +74,8 @@ impl DatePart {
                 let week = days_since_new_year(thursday, Calendar::Gregorian)? / 7 + 1;
                 100 * i128::from(thursday.year) + week
             }
+            Self::YearOfWeek => Self::Week.of(moment, calendar)?.div_euclid(100),
+            Self::WeekOfYear => Self::Week.of(moment, calendar)?.rem_euclid(100),
             Self::Date => 10_000 * year + 100 * month + day,
             Self::Hour => moment.time / HOUR,
             Self::Minute => moment.time / MINUTE % 60,

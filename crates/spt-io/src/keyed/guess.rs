@@ -36,11 +36,24 @@ fn in_order(keyed: &Keyed, least: usize) -> Result<Axes, Failure> {
     match keys[..] {
         [] | [_] => Err(Failure::TooFew),
         [_, _] | [_, _, _] => Ok(Axes::from_last(&keys)),
-        [ref leading @ .., row, column] => {
-            let surface = leading.iter().find(|key| is_time(key)).unwrap_or(&leading[0]);
-            Err(Failure::Unclear(Axes::from_last(&[surface, row, column]).into()))
-        }
+        _ => Err(Failure::Unclear(maps_by_time(keys).into())),
     }
+}
+
+/// Of more than three dimensions: the two of a map, or else the last two, by time or else the first.
+fn maps_by_time(mut keys: Vec<&Key>) -> Axes {
+    if keys.iter().filter(|key| is_horizontal(key)).count() == 2 {
+        keys.sort_by_key(|key| is_horizontal(key));
+    }
+    let (leading, grid) = keys.split_at(keys.len() - 2);
+    let surface = leading.iter().find(|key| is_time(key)).unwrap_or(&leading[0]);
+    Axes::from_last(&[surface, grid[0], grid[1]])
+}
+
+fn is_horizontal(key: &Key) -> bool {
+    let names = ["lat", "latitude", "y", "lon", "longitude", "x"];
+    let is_angle = key.coordinate.units.as_ref().is_some_and(|units| units.starts_with("degree"));
+    is_angle || names.contains(&key.title().to_lowercase().as_str())
 }
 
 fn is_time(key: &Key) -> bool {

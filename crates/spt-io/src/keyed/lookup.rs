@@ -50,7 +50,7 @@ fn titles(keyed: &Keyed) -> Vec<String> {
     keyed.keys.iter().map(Key::title).collect()
 }
 
-fn find(keyed: &Keyed, name: &str, flag: &str) -> Result<Key, Problem> {
+pub(super) fn find(keyed: &Keyed, name: &str, flag: &str) -> Result<Key, Problem> {
     let titles = titles(keyed);
     let (stem, part) = split_part(name, &titles).unzip();
     let stem = stem.unwrap_or(name);
@@ -86,10 +86,17 @@ pub(super) fn stamps(key: &Key) -> Result<Vec<Stamp>, Problem> {
             |label: &String| !matches!(dates::declared(std::slice::from_ref(label)), Ok(None));
         let odd = key.labels().iter().find(|label| !is_date(label)).or(key.labels().first());
         let held = odd.map_or("no labels".into(), |label| format!("`{label}`, which is no date"));
-        Problem::Ambiguous {
-            what: format!("`{}` has {held}", key.title()),
-            remedy: "only dates such as 2024-01-31 or 2024-01-31 05:00 have parts",
-        }
+        let number = odd.and_then(|label| labels::plain_number(label)?.parse().ok());
+        let remedy = match number {
+            Some(10_000.0..80_000.0) => {
+                "if it is a spreadsheet's count of days, give that column the format of a date there, and save it again"
+            }
+            Some(1e8..) => {
+                "if it counts seconds since 1970, convert it, in Python with pandas.to_datetime(column, unit=\"s\")"
+            }
+            _ => "only dates such as 2024-01-31 or 2024-01-31 05:00 have parts",
+        };
+        Problem::Ambiguous { what: format!("`{}` has {held}", key.title()), remedy }
     })
 }
 
@@ -130,7 +137,9 @@ pub(super) fn named_axes(keyed: &Keyed, names: &[String; 3]) -> Result<Axes, Pro
     let keys = |text: &String| -> Result<Vec<Key>, Problem> {
         joined(text, &titles).into_iter().map(|name| find(keyed, name, FLAG)).collect()
     };
-    let axes = Axes { surface: keys(&names[0])?, row: keys(&names[1])?, column: keys(&names[2])? };
+    let mut axes =
+        Axes { surface: keys(&names[0])?, row: keys(&names[1])?, column: keys(&names[2])? };
+    split_weeks(keyed, &mut axes)?;
     let used: Vec<_> = axes.keys().map(|key| (key.title(), key.dimension)).collect();
     match (0..used.len()).find(|&k| used[..k].contains(&used[k])) {
         Some(twice) => Err(Problem::Choose {
@@ -140,6 +149,23 @@ pub(super) fn named_axes(keyed: &Keyed, names: &[String; 3]) -> Result<Axes, Pro
         }),
         None => Ok(axes),
     }
+}
+
+/// Beside its year a week is only its number, and the year is then the week's own.
+fn split_weeks(keyed: &Keyed, axes: &mut Axes) -> Result<(), Problem> {
+    let origins: Vec<Origin> = axes.keys().map(|key| key.origin).collect();
+    for key in axes.surface.iter_mut().chain(&mut axes.row).chain(&mut axes.column) {
+        let Origin::Part(source, part) = key.origin else { continue };
+        let (other, half) = match part {
+            DatePart::Year => (DatePart::Week, DatePart::YearOfWeek),
+            DatePart::Week => (DatePart::Year, DatePart::WeekOfYear),
+            _ => continue,
+        };
+        if origins.contains(&Origin::Part(source, other)) {
+            *key = derive(keyed, source, half)?;
+        }
+    }
+    Ok(())
 }
 
 /// Keeps what meets a condition on each key that has any. Returns the conditions, as `Sex=F`.
@@ -184,10 +210,12 @@ fn codes_of(key: &Key, value: &str) -> Result<Vec<bool>, Problem> {
         labels.iter().zip(&spelled).filter(|(own, _)| *own == value).map(|pair| pair.1).collect();
     let number = labels::plain_number(value);
     let folded = value.to_lowercase();
-    let readings: [&dyn Fn(&String) -> bool; 3] = [
+    let rounded = labels::rounded_from(value, &spelled).filter(|_| key.origin == Origin::Stored);
+    let readings: [&dyn Fn(&String) -> bool; 4] = [
         &|label| same.contains(&label),
         &|label| labels::covers(value, label) || number.as_ref() == Some(label),
         &|label| label.to_lowercase() == folded,
+        &|label| rounded == Some(label),
     ];
     let mut found = readings.iter().map(|meets| spelled.iter().map(meets).collect::<Vec<bool>>());
     found.find(|codes| codes.contains(&true)).ok_or_else(|| Problem::Advised {

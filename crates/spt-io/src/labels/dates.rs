@@ -5,7 +5,7 @@ use chrono::{Datelike, NaiveDate};
 use crate::calendar::{Calendar, DAY, HOUR, MINUTE, Moment, SECOND};
 
 /// Spellings of a date that leave no doubt.
-const PLAIN_DATES: [&str; 11] = [
+const PLAIN_DATES: [&str; 12] = [
     "%Y-%m-%d",
     "%Y/%m/%d",
     "%Y.%m.%d",
@@ -17,6 +17,7 @@ const PLAIN_DATES: [&str; 11] = [
     "%d-%B-%y",
     "%d.%m.%y",
     "%d%B%Y",
+    "%YM%mD%d",
 ];
 const PLAIN_MONTHS: [&str; 6] = ["%Y-%m", "%Y/%m", "%B %Y", "%B-%Y", "%m/%Y", "%Y %B"];
 const DAY_FIRST: [&str; 3] = ["%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y"];
@@ -32,7 +33,7 @@ pub(crate) struct Stamp {
 impl Stamp {
     /// `date`, at the time and in the zone that the `rest` of its text gives.
     pub fn on(date: Moment, rest: &str) -> Option<Self> {
-        let (time, zone) = match rest.strip_prefix([' ', 'T']).map(str::trim_start) {
+        let (time, zone) = match rest.strip_prefix([' ', 'T', '_']).map(str::trim_start) {
             Some(text) if text.starts_with(|c: char| c.is_ascii_digit()) => clock(text)?,
             _ => (0, rest),
         };
@@ -148,9 +149,12 @@ pub(crate) fn month(label: &str) -> Option<Moment> {
 }
 
 /// The first day of a month, or of a period as statistical offices write it: `2020M03`, `2020-Q2`,
-/// `2020S2`, `2020-W10`.
+/// `2020S2`, `2020-W10`, `Q2 2020`.
 pub(crate) fn period(label: &str) -> Option<Moment> {
-    let (year, rest) = digits(label);
+    let (year, rest) = match digits(label) {
+        ("", _) => label.split_once([' ', '-', '/']).map(|(code, year)| (year, code))?,
+        year_first => year_first,
+    };
     let year: i32 = year.parse().ok().filter(|_| year.len() == 4)?;
     let coded = || {
         let (letter, number) = rest.trim_start_matches(['-', ' ']).split_at_checked(1)?;
@@ -190,17 +194,22 @@ pub(crate) fn all(labels: &[String]) -> Result<Option<Vec<Stamp>>, Doubtful> {
     }
 }
 
-/// Like [`all`], for labels that are said to be dates: periods count too, and so does `20200131`.
+/// Like [`all`], for labels that are said to be dates: periods count too, and so do `20200131`
+/// and `202001`.
 pub(crate) fn declared(labels: &[String]) -> Result<Option<Vec<Stamp>>, Doubtful> {
     let compact = |label: &str| {
         let number: i32 = label.get(..8)?.parse().ok().filter(|number| *number >= 10_000_000)?;
         let [month, day] = [number / 100 % 100, number % 100].map(|part| part as u32);
         let date = NaiveDate::from_ymd_opt(number / 10_000, month, day)?;
-        let time = label[8..].trim_start_matches(['T', ' ']);
+        let time = label[8..].trim_start_matches(['T', ' ', '_', ':']);
         Stamp::on(midnight(date), &format!(" {time}"))
     };
+    let compact_month = |label: &str| {
+        let number: i32 = label.parse().ok().filter(|own| (170_000..230_000).contains(own))?;
+        NaiveDate::from_ymd_opt(number / 100, number as u32 % 100, 1).map(midnight)
+    };
     let loose = |label: &String| {
-        let start = period(label).or_else(|| month(label));
+        let start = period(label).or_else(|| month(label)).or_else(|| compact_month(label));
         start.map(|clock| Stamp { clock, offset: 0 }).or_else(|| compact(label))
     };
     Ok(all(labels)?.or_else(|| labels.iter().map(loose).collect()))

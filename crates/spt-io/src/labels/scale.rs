@@ -49,6 +49,9 @@ pub(crate) fn is_summary(label: &str) -> bool {
 /// The position of a label that starts with its number: `1964`, `-4.5`, `60-64`, `110+`, `<1`,
 /// `05:30`, `2020-03-01`. Dates count in years, and times of day in hours.
 pub(crate) fn position(label: &str) -> Option<f64> {
+    if let Some(size) = label.strip_prefix('−').and_then(|rest| rest.parse::<f64>().ok()) {
+        return Some(-size).filter(|number| number.is_finite());
+    }
     if let Ok(number) = label.parse::<f64>() {
         return Some(number).filter(|number| number.is_finite());
     }
@@ -152,7 +155,7 @@ impl Scale {
 /// What precedes the words that open a group at one end, and how they move its number.
 fn bound(text: &str) -> Option<(&str, f64)> {
     let below = ["_LT", "under ", "below ", "less than "].map(|word| (word, -JUST_BELOW));
-    let others = ["_LE", "_GE", "_GT", "over ", "above "].map(|word| (word, 0.0));
+    let others = ["_LE", "_GE", "_GT", "over ", "above ", "from "].map(|word| (word, 0.0));
     below.into_iter().chain(others).find_map(|(word, shift)| {
         let (before, end) = text.split_at_checked(text.len().checked_sub(word.len())?)?;
         end.eq_ignore_ascii_case(word).then_some((before, shift))

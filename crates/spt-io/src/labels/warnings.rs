@@ -27,6 +27,15 @@ pub fn spacing_warning(side: Side, axis: &Axis) -> Option<String> {
             "The {side} labels are not all numbers or dates on one scale (`{text}`), so they stay in the file's order. Check that neighbours there are neighbours in fact."
         ));
     };
+    if let Some(tie) = positions.windows(2).position(|pair| pair[0] == pair[1])
+        && moments(labels).is_none()
+    {
+        return Some(format!(
+            "The {side}s `{}` and `{}` start with the same number, which is all that they are sorted by. Check their order.",
+            labels[tie],
+            labels[tie + 1]
+        ));
+    }
     let odd = match moments(labels) {
         Some(moments) => best_calendar(&moments)?.1?,
         None => {

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     error::Problem,
-    labels::{dates, scale::is_summary},
+    labels::{dates, is_formula_error, scale::is_summary},
 };
 
 /// The rows of data with their header, without titles, blank rows, notes and empty margins.
@@ -30,7 +30,7 @@ pub(super) struct Body<'a> {
 
 fn starts_with_text(row: Row<'_>) -> bool {
     let first = row.fields().find(|field| !field.is_empty());
-    first.is_some_and(|field| !is_number(field) && !is_gap(field))
+    first.is_some_and(|field| !is_number(field) && !is_gap(field) && !is_formula_error(field))
 }
 
 fn count_titles(rows: &[Row<'_>]) -> usize {
@@ -45,9 +45,27 @@ fn count_titles(rows: &[Row<'_>]) -> usize {
     rows.iter().take_while(|row| is_title(**row)).count()
 }
 
+/// Takes several lines of notes off the end, if a blank line sets them apart: the World Bank's
+/// sources, or the United Nations' numbered footnotes.
+fn remove_closing_notes(rows: &mut Vec<Row<'_>>) -> Option<String> {
+    let start = 1 + rows.windows(2).rposition(|pair| pair[1].line > pair[0].line + 1)?;
+    let (data, notes) = rows.split_at(start);
+    let is_note = |row: &Row<'_>| row.length <= 2 || row.filled() == 1 && starts_with_text(*row);
+    let are_notes = notes.len() > 1
+        && data.len() > notes.len().min(2)
+        && data[start - 1].filled() > 3
+        && starts_with_text(notes[0])
+        && notes.iter().all(is_note);
+    let [first, last] = [notes[0].line, notes[notes.len() - 1].line];
+    are_notes.then(|| {
+        rows.truncate(start);
+        format!("Lines {first} to {last} were taken for notes, and left out.")
+    })
+}
+
 /// Takes notes and a sum off the end, and gives a warning for each.
 fn remove_footer(rows: &mut Vec<Row<'_>>) -> Vec<String> {
-    let mut warnings = Vec::new();
+    let mut warnings = Vec::from_iter(remove_closing_notes(rows));
     while let [.., before, last] = rows[..] {
         let apart = last.line > before.line + 1 || last.length == 1 || !warnings.is_empty();
         let lacks_key = last.get(1).is_empty() && !before.get(1).is_empty()

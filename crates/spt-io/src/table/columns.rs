@@ -29,7 +29,9 @@ impl Column {
     pub fn new(body: &Body<'_>, rows: &[Row<'_>], index: usize, title: &str) -> Self {
         let name = Some(title.to_owned()).filter(|title| !title.is_empty());
         let key = Key::written(name, 0, rows.iter().map(|row| row.get(index)));
-        let numeric = mostly(&key, |field| body.is_gap(field) || is_number(field));
+        let numeric = mostly(&key, |field| {
+            body.is_gap(field) || is_number(field) || labels::is_formula_error(field)
+        });
         Self { index, key, numeric }
     }
 
@@ -91,7 +93,8 @@ pub(super) fn numbered<'a>(names: &[&'a str]) -> Option<(&'a str, Vec<&'a str>)>
     let rests = names
         .iter()
         .map(|name| name.strip_prefix(prefix).filter(|rest| scale::position(rest).is_some()));
-    let is_prefix = prefix.starts_with(char::is_alphabetic) && dates::month(first).is_none();
+    let is_prefix = prefix.starts_with(char::is_alphabetic)
+        && dates::month(first).or(dates::period(first)).is_none();
     is_prefix.then(|| Some((prefix, rests.collect::<Option<_>>()?))).flatten()
 }
 

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     error::Problem,
-    keyed::{self, Key, Roles},
+    keyed::{self, HEADER, Key, Roles},
     quantity::Quantity,
     selection::Selection,
     stack::Stack,
@@ -19,8 +19,14 @@ use crate::{
 /// How many columns are tried as the values, at the cost of a sort each.
 const MOST_TRIED: usize = 8;
 
+/// What pandas writes above a series that has no name.
+const UNNAMED_SERIES: [&str; 2] = ["", "0"];
+/// Titles that agencies give the values, where other columns hold numbers too.
+const VALUE_TITLES: [&str; 2] = ["obs_value", "value"];
+
 pub(super) fn has_header(body: &Body<'_>) -> bool {
-    !body.header().iter().any(|name| is_number(name))
+    let header = body.header();
+    header == UNNAMED_SERIES || !header.iter().any(|name| is_number(name))
 }
 
 /// Without row names and blank columns, unless they are `named`.
@@ -51,6 +57,7 @@ pub(super) fn is_recognised(body: &Body<'_>) -> bool {
 pub(super) fn plan<'a>(body: &Body<'a>, selection: &Selection) -> Result<Plan<'a>, Problem> {
     let numbers: Vec<String> = (0..body.width).map(|index| index.to_string()).collect();
     let (titles, rows) = match has_header(body) {
+        true if body.header() == UNNAMED_SERIES => (vec!["", "value"], &body.rows[1..]),
         true => (body.header(), &body.rows[1..]),
         false => (numbers.iter().map(String::as_str).collect(), &body.rows[..]),
     };
@@ -120,7 +127,7 @@ fn value_among(
     let evident = match (&free[..], &varied[..]) {
         (&[only], _) | (_, &[only]) => Some(only),
         (_, []) => repeating_value(columns, &free),
-        _ => None,
+        _ => varied.iter().copied().find(|&k| VALUE_TITLES.contains(&&*titles[k].to_lowercase())),
     };
     evident.ok_or_else(|| {
         let spoken: Vec<&str> = titles.iter().map(String::as_str).collect();
@@ -129,10 +136,24 @@ fn value_among(
             let question = format!("the table has no column `{name}`");
             return ask(&titles, question, "--axes SURFACE,ROW,COLUMN".into());
         }
-        let likeliest = varied.last().or(free.last()).map_or("NAME", |&k| &titles[k]);
+        let measured = varied.iter().rfind(|&&k| !columns[k].key.repeats());
+        let likeliest = measured.or(varied.last()).or(free.last()).map_or("NAME", |&k| &titles[k]);
+        let other_way = as_wide(&titles, &varied).filter(|_| selection.axes.is_none());
+        let flag = shell_line(&["--variable", likeliest]) + &other_way.unwrap_or_default();
         let question = "which column holds the values, as plain numbers, is not obvious";
-        ask(&titles, question.into(), shell_line(&["--variable", likeliest]))
+        ask(&titles, question.into(), flag)
     })
+}
+
+/// Two keys and several columns of `values` may be a wide table, with a station in each column.
+fn as_wide(titles: &[String], values: &[usize]) -> Option<String> {
+    let keys: Vec<usize> = (0..titles.len()).filter(|k| !values.contains(k)).collect();
+    let ([surface, row], [_, _, ..]) = (&keys[..], values) else { return None };
+    let axes = format!("{},{},{HEADER}", titles[*surface], titles[*row]);
+    Some(format!(
+        ", or to make an axis of the columns of numbers, {}",
+        shell_line(&["--axes", &axes])
+    ))
 }
 
 /// Counts and rounded values repeat as keys do, but the other columns tell the lines apart without them.

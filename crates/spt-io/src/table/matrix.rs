@@ -49,6 +49,7 @@ fn edges<'a>(body: &Body<'a>, layout: Layout) -> Result<(bool, bool), Problem> {
     let unit = split_unit(last.unwrap_or_default()).1;
     let plain = |field: &'a str| match split_unit(field) {
         _ if !field.is_empty() && body.is_gap(field) => "NA",
+        _ if labels::is_formula_error(field) => "NA",
         (number, own) if own == unit => number,
         _ => field,
     };
@@ -64,7 +65,10 @@ fn edges<'a>(body: &Body<'a>, layout: Layout) -> Result<(bool, bool), Problem> {
         body.rows.iter().any(|row| row.fields().any(|field| field.contains(['.', ','])));
     let doubt = |what: &str| {
         let unlabelled = rest.iter().position(|field| is_gap(field)).filter(|_| is_text(corner));
-        let cause = unlabelled.map(|k| format!(" (column {} has no label)", k + 2));
+        let cause = unlabelled.map(|k| match body.header()[k + 1] {
+            "" => format!(" (column {} has no label)", k + 2),
+            field => format!(" (column {} has no label, only `{field}`)", k + 2),
+        });
         Err(Problem::Ambiguous {
             what: format!("{what} could be labels or values{}", cause.unwrap_or_default()),
             remedy: WHICH_LAYOUT,

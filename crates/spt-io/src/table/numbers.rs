@@ -1,7 +1,7 @@
 //! Numbers as people write them. One decimal mark holds for a whole table.
 
 use super::cells::Field;
-use crate::{error::Problem, selection::Decimal, syntax::shell_line};
+use crate::{error::Problem, labels::is_formula_error, selection::Decimal, syntax::shell_line};
 
 const GAPS: [&str; 13] =
     ["", "NA", "NaN", "N/A", "#N/A", "<NA>", "null", "None", ".", "..", "...", "…", ":"];
@@ -134,6 +134,16 @@ impl<'a> Numbers<'a> {
                 "`{}` is not a number with the decimal mark `{mark}`; use one mark throughout",
                 shown(field)
             ),
+            _ if is_formula_error(text) => format!(
+                "`{text}` is a formula's error; correct the formula, or to take it for a missing value, add {}",
+                shell_line(&["--gap", text])
+            ),
+            _ if is_number(text.trim_end_matches(|c: char| c.is_alphabetic() || c == '*')) => {
+                format!(
+                    "`{}` is a number with a flag or a suffix; write the values as plain numbers",
+                    shown(field)
+                )
+            }
             _ => format!(
                 "`{}` is not a number; if it marks a missing value, add {}",
                 shown(field),

@@ -37,6 +37,14 @@ pub(super) fn plan<'a>(body: &Body<'a>, selection: &Selection) -> Option<Plan<'a
     foreign.sort_unstable();
     foreign.dedup();
 
+    // Without a header, the columns go by their numbers.
+    let is_number_of_column = |name: &&str| name.parse().is_ok_and(|k: usize| k < body.width);
+    let all_named = columns::named_keys(selection, &spoken);
+    let may_lack_header = !has_header(body) && !header[0].is_empty();
+    if selection.axes.is_some() && may_lack_header && all_named.iter().all(is_number_of_column) {
+        return None;
+    }
+
     let by_looks = label_run(&header).map(|run| value_columns(body, &titles, run));
     let values = match (&selection.axes, &foreign[..]) {
         (None, _) => by_looks.filter(|own| is_wide(own, body.width))?,

@@ -3,6 +3,8 @@ use std::fs;
 use spt_io::{Dataset, Selection};
 use spt_linalg::Side;
 
+use crate::support::{assert_refused, read_texts};
+
 const HEADER: &str = "Utopia, Death rates (period 1x1), \tLast modified: 01 Jan 2020\n\n  Year    Age    Female    Male    Total\n";
 
 #[test]
@@ -36,5 +38,15 @@ fn spans_differ_and_borders_change() {
             .unwrap()
             .to_string()
             .contains("B.txt: line 5: it has 3 fields")
+    );
+}
+
+#[test]
+fn a_title_names_its_quantity_without_brackets_too() {
+    let lines = " 1959 0 1 2 3\n 1959 1 4 5 6\n";
+    let counts = HEADER.replace("Death rates (period 1x1)", "Population size") + lines;
+    assert_refused(
+        read_texts(&[HEADER.to_owned() + lines, counts], ""),
+        &["Population size", "Death rates"],
     );
 }

@@ -112,9 +112,16 @@ fn wide_tables_have_their_keys_on_either_side_and_above() {
     let reversed = lines(|v, place, year| format!("{},{},{v},{year},{place}", v + 2, v + 1));
     assert!(text(&format!("62,61,60,Year,Country\n{reversed}"), "").counts_up());
     let plain = lines(|v, place, year| format!("{place},{year},{v},{},{}", v + 1, v + 2));
-    for header in
-        ["Under 1,1,2", "Y_LT1,Y1,Y_GE2", "10S,EQ,10N", "Nov,Dec,Jan", "2020Q4,2021Q1,2021Q2"]
-    {
+    for header in [
+        "Under 1,1,2",
+        "Y_LT1,Y1,Y_GE2",
+        "10S,EQ,10N",
+        "Nov,Dec,Jan",
+        "2020Q4,2021Q1,2021Q2",
+        "Q4 2020,Q1 2021,Q2 2021",
+        "−1,0,1",
+        "From 0 to 4 years,From 5 to 9 years,10 years or over",
+    ] {
         let read = text(&format!("Country,Year,{header}\n{plain}"), "");
         assert!(read.counts_up() && read.shape == [2, 3, 3], "{header}");
         assert_eq!(read.warnings, "");
@@ -123,6 +130,12 @@ fn wide_tables_have_their_keys_on_either_side_and_above() {
     assert!(
         text(&format!("Country,Year,low,mid,top\n{plain}"), "--axes Country,Year,band").counts_up()
     );
+
+    let tied = text(&format!("Country,Year,1 2020,1 2021,2 2020\n{plain}"), "");
+    assert_has(&tied.warnings, &["start with the same number"]);
+    let rivers = "year,month,Elbe,Oder\n1,1,0,1\n1,2,2,3\n2,1,4,5\n2,2,6,7\n";
+    assert_refused(read_texts(&[rivers], ""), &["--axes year,month,header"]);
+    assert!(text(rivers, "--axes year,month,header").counts_up());
 
     assert_eq!(text("Year,ISO,1,2\n1990,NA,5,7\n1990,PE,3,1\n", "").labels[1], "NA PE");
 
@@ -154,6 +167,8 @@ fn labels_take_the_order_of_their_scale() {
         ("lag1 lag-1 lag0", "lag-1 lag0 lag1"),
         ("10:00 9:30 9:00", "9:00 9:30 10:00"),
         ("2021-W01 2020-W53 2020-W9", "2020-W9 2020-W53 2021-W01"),
+        ("Q1-2021 Q3-2020 Q4-2020", "Q3-2020 Q4-2020 Q1-2021"),
+        ("2020M02D01 2020M01D31", "2020-01-31 2020-02-01"),
         ("F7 F3 Fz F4", "F7 F3 Fz F4"),
     ] {
         assert_eq!(order(given, ""), expected);
@@ -193,6 +208,9 @@ fn tables_of_different_quantities_are_not_stacked() {
     for [one, other] in [["t (K)", "T [kelvin]"], ["u (m/s)", "u (m s**-1)"]] {
         assert_eq!(read_texts(&[of(one), of(other)], "").unwrap().shape, [2, 2, 2]);
     }
+    let eurostat =
+        |code: &str| format!("indic_de,age\\time\t1\t2\n{code},1\t5\t3\n{code},2\t7\t4\n");
+    assert_refused(read_texts(&[eurostat("LIFEXP"), eurostat("DEATHRATE")], ""), &["LIFEXP"]);
     let shifted = read_texts(&["y,0,2,4\n1,7,1,3\n", "y,1,3,5\n1,7,1,3\n"], "").unwrap();
     assert_has(&shifted.warnings, &["only here are 1, 3, 5, and only there 0, 2, 4"]);
 }
@@ -206,4 +224,59 @@ fn a_letter_in_another_encoding_is_the_same_letter() {
         let bytes = [&clean.as_bytes()[..at], other, &clean.as_bytes()[at + 2..]].concat();
         assert!(read_texts(&[bytes], "").unwrap().counts_up());
     }
+}
+
+/// Two places by three years by four ages.
+fn place_year_age(k: usize) -> String {
+    format!("{},{},{}", ["A", "B"][k / 12], 1990 + k / 4 % 3, 60 + k % 4)
+}
+
+#[test]
+fn without_a_header_columns_go_by_their_numbers() {
+    let named = table("", 24, place_year_age);
+    for lines in [named.replace('A', "7").replace('B', "8"), named] {
+        let read = text(lines.trim_start(), "--axes 0,1,2");
+        assert!(read.counts_up() && read.shape == [2, 3, 4]);
+    }
+}
+
+#[test]
+fn the_notes_below_agencies_tables_are_left_out() {
+    let long = table("Country,Year,Age,Value", 24, place_year_age);
+    for notes in [
+        "\n\"footnoteSeqID\",\"Footnote\"\n1,\"Estimates, rounded.\"\n2,Provisional.\n",
+        ",,,\n,,,\nData from database: Indicators,,,\nLast Updated: 01/01/2024,,,\n",
+    ] {
+        let read = text(&format!("{long}{notes}"), "");
+        assert!(read.counts_up() && read.shape == [2, 3, 4]);
+        assert_has(&read.warnings, &["were taken for notes"]);
+    }
+    // Without a blank line, short lines are damage.
+    assert_refused(read_texts(&[format!("{long}C,1990\nC,1991\n")], ""), &["cut off"]);
+}
+
+#[test]
+fn agencies_values_are_told_from_their_other_numbers() {
+    let line = |k: usize| format!("{},{k},{}\n", place_year_age(k), 3 * (k / 12));
+    let lines: String = (0..24).map(line).collect();
+    let read = text(&format!("geo,time,age,OBS_VALUE,UNIT_MULT\n{lines}"), "--axes geo,time,age");
+    assert!(read.counts_up());
+    assert_has(&read.warnings, &["several multipliers (0, 3)"]);
+    let untitled = format!("geo,time,age,rate,digits\n{lines}");
+    assert_refused(read_texts(&[untitled], "--axes geo,time,age"), &["Add --variable rate"]);
+
+    let with_commas = "unit,geo,age\\TIME_PERIOD,1990,1991\nNR,AT,Y1,0 p,: c\nNR,AT,Y2,2,3 be\n";
+    assert_eq!(text(with_commas, "--axes geo,age,TIME_PERIOD").shown(), "0 NaN 2 3");
+    assert_refused(read_texts(&["Year,60,61\n1990,1.5,2.5p\n"], ""), &["number with a flag"]);
+}
+
+#[test]
+fn a_formulas_error_is_neither_a_label_nor_a_value() {
+    let long = table("Country,Year,Age,v", 24, place_year_age);
+    assert_refused(read_texts(&[long.replacen('B', "#REF!", 1)], ""), &["line 14", "only `#REF!`"]);
+    let header = "Year,60,#REF!,62\n1990,3.5,1.5,2.5\n1991,1.5,2.5,0.5\n";
+    assert_refused(read_texts(&[header], ""), &["column 3 has no label, only `#REF!`"]);
+    let edge = "#DIV/0!,#DIV/0!,#DIV/0!\n3.5,1.5,2.5\n";
+    assert_refused(read_texts(&[edge], ""), &["line 1", "formula's error", "--gap '#DIV/0!'"]);
+    assert_eq!(text(edge, "--gap #DIV/0!").shown(), "NaN NaN NaN 3.5 1.5 2.5");
 }

@@ -31,6 +31,16 @@ fn weeks_are_isos_and_their_ends_are_gaps() {
 }
 
 #[test]
+fn beside_its_year_a_week_is_a_number() {
+    // From the first week of 2020, which has 53, to the last of 2021.
+    let mondays = series(0, moments("2019-12-30T00:00", 7 * 1440, 105));
+    assert_refused(read_texts(&[&mondays], "--axes time.year,time.weekday,"), &["differ in"]);
+    let read = text(&mondays, "--axes time.year,time.week,");
+    assert_eq!((&*read.labels[0], &read.shape[..]), ("2020 2021", &[2, 53, 1][..]));
+    assert!((0..105).all(|k| read.values[k] == k as f64));
+}
+
+#[test]
 fn a_leap_day_has_its_own_cell() {
     let days = series(0, moments("2019-01-01T00:00", 1440, 731));
     let by_month = text(&days, "--axes time.year,time.month,time.day");
@@ -66,6 +76,11 @@ fn clocks_skip_an_hour_and_repeat_one() {
         assert_eq!(read.values[autumn..autumn + 2], [autumn as f64 - 1.0, autumn as f64 + 1.0]);
         assert_has(&read.warnings, &["clocks go back (2021-10-31 02:00:00)"]);
     }
+    let mut lines: Vec<String> = series(0, local("+0h:00")).lines().map(String::from).collect();
+    let oldest_first = text(&lines.join("\n"), WEEKS);
+    lines[1..].reverse();
+    assert_eq!(text(&lines.join("\n"), WEEKS).shown(), oldest_first.shown());
+    assert_refused(read_texts(&[series(0, local(""))], ""), &["one series", WEEKS]);
     // As whole labels, times with an offset are in UTC, and so evenly spaced.
     let whole = text(&series(0, local("+0h:00")), "--axes ,time,");
     assert!(whole.counts_up() && whole.warnings.is_empty());
@@ -113,6 +128,18 @@ fn a_lone_series_is_told_its_axes() {
             "0.year,0.month,header",
             [3, 12, 2],
         ),
+        (
+            series(0, moments("2021-01-04T00:00", 60, 336).map(|own| own.format("%F,%H")))
+                .replace("time,", "date,hour,"),
+            "date.week,date.weekday,hour --variable load",
+            [2, 7, 24],
+        ),
+        (
+            series(0, moments("2021-01-04T00:00", 60, 336)).replace("time,load", ",0"),
+            "0.week,0.weekday,0.hour",
+            [2, 7, 24],
+        ),
+        (series(0, moments("2021-01-04T00:00", 7 * 1440, 104)), "time.year,time.week,", [2, 52, 1]),
     ] {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(file.path(), &table).unwrap();
@@ -127,13 +154,25 @@ fn a_lone_series_is_told_its_axes() {
 
 #[test]
 fn dates_have_parts_however_they_are_written() {
-    for format in
-        ["%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p", "%Y-%m-%dT%HZ", "%Y%m%d%H", "%d %b %Y %T UTC"]
-    {
+    for format in [
+        "%d.%m.%Y %H:%M",
+        "%m/%d/%Y %I:%M %p",
+        "%Y-%m-%dT%HZ",
+        "%Y%m%d%H",
+        "%d %b %Y %T UTC",
+        "%F_%T",
+        "%Y%m%d:%H%M",
+    ] {
         let times = moments("2021-01-04T00:00", 60, 336).map(|time| time.format(format));
         assert!(text(&series(0, times), WEEKS).counts_up(), "{format}");
     }
     assert_refused(read_texts(&[series(0, 5..99)], WEEKS), &["`5`, which is no date"]);
+    assert_refused(
+        read_texts(&[series(0, 44_200..44_299)], WEEKS),
+        &["spreadsheet's count of days"],
+    );
+    let months = series(0, (0..24).map(|k| 200_001 + k / 12 * 100 + k % 12));
+    assert_eq!(text(&months, "--axes time.year,time.month,").shape, [2, 12, 1]);
     let hours = series(0, moments("2021-01-04T00:00", 60, 48));
     assert_refused(read_texts(&[&hours], "--axes time.date,time.hours,"), &["the parts are year"]);
     assert_refused(
