@@ -45,8 +45,8 @@ pub(crate) fn align(
     let name = axis_of(stack, side).name();
     let (from, to) =
         selection.ranges[side as usize].as_ref().map_or(("", ""), |own| (&own.0, &own.1));
-    let range = Range { side, from, to };
     let Some(first_labels) = axis_of(stack, side).labels() else {
+        let range = Range { side, from, to };
         let kept = range.of_indices(stack.grid.size(side)).map_err(|problem| problem.at(first))?;
         let places = vec![kept.map(Some).collect(); files.len()];
         return Ok(Alignment {
@@ -60,6 +60,7 @@ pub(crate) fn align(
     let is_longitude = stack.coordinates[1 + side as usize].is_longitude(name)
         || matches!(Scale::of(first_labels), Some((Scale::Longitude, _)));
     let mut warnings = Vec::from_iter(differences::in_units(files, side)?);
+    warnings.extend(differences::in_names(files, side));
     let mut each = Vec::new();
     let mut turned = None;
     for (path, stack) in files {
@@ -78,6 +79,9 @@ pub(crate) fn align(
     warnings.extend(turned);
 
     let all = union(&each);
+    let [from, to] =
+        [from, to].map(|end| labels::rounded_from(end, &all).map_or(end, |own| own).to_owned());
+    let range = Range { side, from: &from, to: &to };
     let degrees: Option<Vec<f64>> = all.iter().map(|label| longitude(label)).collect();
     let kept = match degrees.filter(|_| is_longitude) {
         _ if from.is_empty() && to.is_empty() => Ok(all),

@@ -94,7 +94,7 @@ impl Dataset {
 
     /// Joins series, and reads the surfaces if they have `room`.
     fn settled(mut self, room: usize) -> Result<Self, Error> {
-        self.warnings.extend(across_files::other_array(&self.parts));
+        self.warnings.extend(across_files::doubts(&self.parts));
         if !self.join_series()? {
             self.warnings.extend(across_files::overlap(&self.parts));
             // An array on disk costs little to read again, so no more of it is held than one chunk.

@@ -95,7 +95,9 @@ fn load_plain(
         [0x93, b'N', ..] | [0x93] => npy::load(&mut file, selection)?,
         [b'C', b'D', b'F', 1 | 2 | 5, ..] => netcdf::load(place, selection)?,
         _ if is_matlab && has_late_hdf5 => netcdf::load_matlab(place, selection)?,
-        _ if start.starts_with(HDF5) || has_late_hdf5 => netcdf::load(place, selection)?,
+        _ if start.starts_with(HDF5) || has_late_hdf5 => {
+            netcdf::load(place, selection).map_err(|own| foreign::with_path(own, path))?
+        }
         _ if is_matlab => mat::load(file, selection)?,
         _ => load_text(file, selection)?,
     };

@@ -24,18 +24,40 @@ pub(crate) struct Coordinate {
     pub calendar: Option<Calendar>,
     /// Whether the labels are parts of dates, so that another file may continue a surface.
     pub is_date_part: bool,
+    /// Whether its attributes call it a longitude, whatever its name.
+    pub is_called_longitude: bool,
 }
 
 impl Coordinate {
     pub fn is_longitude(&self, name: Option<&str>) -> bool {
-        match self.units.as_deref().map(str::to_lowercase) {
-            Some(units) if !units.starts_with("deg") => false,
-            Some(units) if units.ends_with("east") || units.ends_with("_e") => true,
-            _ => name.is_some_and(|name| {
-                ["lon", "long", "longitude"].iter().any(|own| own.eq_ignore_ascii_case(name))
-            }),
+        let units = self.units.as_deref().unwrap_or("degrees").to_lowercase();
+        let stems = ["degrees", "degree", "deg", "°"];
+        match stems.iter().find_map(|stem| units.strip_prefix(stem)) {
+            None => false,
+            Some(rest) if ["e", "east"].contains(&rest.trim_start_matches(['_', ' '])) => true,
+            Some(_) => self.is_called_longitude || name.is_some_and(names_longitude),
         }
     }
+}
+
+/// `lon`, `nav_lon` or `Longitude (deg)`.
+pub(crate) fn names_longitude(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let mut words = name.split(|c: char| !c.is_alphabetic());
+    name == "long" || words.any(|word| ["lon", "lons", "longitude", "longitudes"].contains(&word))
+}
+
+/// Whether the name is one of a level, a depth or a height.
+pub(crate) fn is_vertical(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let stems = ["lev", "depth", "height", "pressure", "isobaric", "altitude"];
+    name == "z" || stems.iter().any(|stem| name.contains(stem))
+}
+
+/// A coordinate with one value for all of a file, such as its day or its level.
+pub(crate) struct Scalar {
+    pub name: String,
+    pub label: String,
 }
 
 /// What the user is told of a file.
@@ -44,6 +66,10 @@ pub(crate) struct Account {
     pub quantity: Quantity,
     /// The name of an array in an archive, which need not say what it measures.
     pub array: Option<String>,
+    /// CF's, which tells variables apart that a converter has all called `Band1`.
+    pub standard_name: Option<String>,
+    /// Those that make no axis.
+    pub scalars: Vec<Scalar>,
     /// What was taken or guessed, in phrases for the summary.
     pub notes: Vec<String>,
     pub warnings: Vec<String>,

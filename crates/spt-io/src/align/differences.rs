@@ -103,3 +103,19 @@ pub(super) fn in_units(files: &[(&Path, &Stack)], side: Side) -> Result<Option<S
     }
     Ok(Some(format!("{}: Its {what}. They were matched by their numbers.", path.display())))
 }
+
+/// A warning if the axis goes by unrelated names, as periods and cohorts do. `lat` is `latitude`.
+pub(super) fn in_names(files: &[(&Path, &Stack)], side: Side) -> Option<String> {
+    let mut named = files.iter().filter_map(|(path, stack)| {
+        let axis = &stack.axes[1 + side as usize];
+        Some((*path, axis.name().filter(|_| axis.labels().is_some())?))
+    });
+    let (first, expected) = named.next()?;
+    let holds = |one: &str, other: &str| one.to_lowercase().contains(&other.to_lowercase());
+    let (path, found) = named.find(|(_, own)| !holds(own, expected) && !holds(expected, own))?;
+    Some(format!(
+        "{}: Its {side}s are by `{found}`, and those of {} by `{expected}`. They were matched by their labels.",
+        path.display(),
+        first.display()
+    ))
+}

@@ -45,14 +45,18 @@ impl Range<'_> {
         let plain = self.of_labels(all);
         let Some((from, to)) = longitude(self.from).zip(longitude(self.to)) else { return plain };
         let is_falling = degrees.is_sorted_by(|a, b| a > b);
-        if from > to && is_falling && plain.is_ok() {
+        // A range may run with falling labels, unless it counts from the other meridian.
+        let counts_alike =
+            if degrees.iter().any(|own| *own < 0.0) { from <= 180.0 } else { to >= 0.0 };
+        if from > to && is_falling && counts_alike && plain.is_ok() {
             return plain;
         }
         let width = if to >= from { to - from } else { (to - from).rem_euclid(360.0) };
         // A label that is an end must not fall out through rounding.
         let east = |k: usize| (degrees[k] - from + 1e-9).rem_euclid(360.0);
         let mut inside: Vec<usize> = (0..all.len()).filter(|&k| east(k) <= width + 2e-9).collect();
-        if inside.is_empty() || plain.as_ref().is_ok_and(|own| own.len() == inside.len()) {
+        let is_inside = |own: &Vec<String>| own.iter().eq(inside.iter().map(|&k| &all[k]));
+        if inside.is_empty() || plain.as_ref().is_ok_and(is_inside) {
             return plain;
         }
         inside.sort_by(|&a, &b| east(a).total_cmp(&east(b)));

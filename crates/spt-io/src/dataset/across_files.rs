@@ -12,7 +12,7 @@ use crate::{
     error::{Error, Problem},
     labels::{self, dates},
     quantity::Quantity,
-    stack::Stack,
+    stack::{Account, Stack, is_vertical},
 };
 
 const TIME_WORDS: [&str; 5] = ["time", "date", "year", "day", "week"];
@@ -37,12 +37,24 @@ pub(super) fn quantity(files: &[(&Path, &Stack)]) -> Result<Quantity, Error> {
     Ok(common)
 }
 
-/// A warning if archives call their arrays by different names.
-pub(super) fn other_array(parts: &[Part]) -> Option<String> {
-    let mut named =
-        parts.iter().filter_map(|part| Some((part.stack.account.array.as_ref()?, &part.path)));
-    let (expected, first) = named.next()?;
-    let (found, path) = named.find(|(name, _)| *name != expected)?;
+/// Warnings of differences that are no proof of another variable: the names of archives' arrays, the
+/// case of `lx` and `Lx`, standard names, which have aliases, and the level of a whole file.
+pub(super) fn doubts(parts: &[Part]) -> Vec<String> {
+    let name = |own: &Account| own.array.clone().or(own.quantity.name.clone());
+    let standard_name = |own: &Account| own.standard_name.clone();
+    let level = |own: &Account| {
+        let level = own.scalars.iter().find(|scalar| is_vertical(&scalar.name))?;
+        Some(format!("{} {}", level.name, level.label))
+    };
+    let aspects: [fn(&Account) -> Option<String>; 3] = [name, standard_name, level];
+    aspects.into_iter().filter_map(|aspect| doubt(parts, aspect)).collect()
+}
+
+fn doubt(parts: &[Part], aspect: fn(&Account) -> Option<String>) -> Option<String> {
+    let mut stated =
+        parts.iter().filter_map(|part| Some((aspect(&part.stack.account)?, &part.path)));
+    let (expected, first) = stated.next()?;
+    let (found, path) = stated.find(|(own, _)| *own != expected)?;
     Some(format!(
         "`{found}` of {} was stacked on `{expected}` of {}. Check that they are one variable.",
         path.display(),
@@ -50,31 +62,41 @@ pub(super) fn other_array(parts: &[Part]) -> Option<String> {
     ))
 }
 
-/// A warning if a time or a name is a surface twice. Numbers, such as trials', may start anew.
+/// A warning if a time or a name is a surface twice.
 pub(super) fn overlap(parts: &[Part]) -> Option<String> {
-    let name = parts[0].stack.axes[0].name()?;
-    let is_time = TIME_WORDS.iter().any(|word| name.to_lowercase().contains(word));
-    let mut seen: HashMap<&String, &Part> = HashMap::new();
+    let mut seen: HashMap<String, &Part> = HashMap::new();
     let mut repeated = Vec::new();
     for part in parts {
-        // A time that stayed a number means nothing without its epoch.
-        let is_comparable = part.stack.coordinates[0].units == parts[0].stack.coordinates[0].units;
-        let labels = part.stack.axes[0].labels().unwrap_or_default().iter();
-        let is_telling = |label: &&String| {
-            is_time && is_comparable || dates::iso(label).is_some() || label.parse::<f64>().is_err()
-        };
-        for label in labels.filter(is_telling) {
-            repeated.extend(seen.insert(label, part).map(|earlier| (label, earlier, part)));
+        for label in identities(&part.stack, &parts[0].stack) {
+            let earlier = seen.insert(label.clone(), part);
+            repeated.extend(earlier.map(|earlier| (label, earlier, part)));
         }
     }
     let (_, earlier, later) = repeated.first()?;
-    let labels: Vec<&String> = repeated.iter().map(|(label, ..)| *label).collect();
+    let name = later.stack.axes[0].name().unwrap_or("time");
+    let labels: Vec<&String> = repeated.iter().map(|(label, ..)| label).collect();
     Some(format!(
         "The same {name} occurs twice ({}), first in {} and {}. Each counts as a surface of its own, so data that overlaps counts twice.",
         labels::listed(&labels),
         earlier.path.display(),
         later.path.display()
     ))
+}
+
+/// The labels that no other surface should have. Numbers, such as trials', may start anew.
+fn identities(stack: &Stack, first: &Stack) -> Vec<String> {
+    let is_date = |label: &str| dates::iso(label).is_some();
+    let Some(name) = stack.axes[0].name() else {
+        // A file of one time step has its date beside it, and perhaps its level or its member.
+        let scalars: Vec<&str> = stack.account.scalars.iter().map(|own| &*own.label).collect();
+        let is_dated = scalars.iter().any(|label| is_date(label));
+        return Vec::from_iter(is_dated.then(|| scalars.join(" ")));
+    };
+    let is_time = TIME_WORDS.iter().any(|word| name.to_lowercase().contains(word));
+    // A time that stayed a number means nothing without its epoch.
+    let is_comparable = stack.coordinates[0].units == first.coordinates[0].units;
+    let is_telling = |label: &&String| is_time && is_comparable || label.parse::<f64>().is_err();
+    stack.axes[0].labels().unwrap_or_default().iter().filter(is_telling).cloned().collect()
 }
 
 /// Whether the files are stretches of a series that may share a surface, as two years share a week.

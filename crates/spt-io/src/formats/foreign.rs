@@ -4,8 +4,24 @@ use std::path::Path;
 
 use crate::error::Problem;
 
-const R_OBJECT: &str = "in R, run x <- readRDS(FILE); write.csv(if (is.data.frame(x)) x else as.data.frame.table(x), \"data.csv\", row.names = FALSE)";
-const R_WORKSPACE: &str = "in R, run x <- get(load(FILE)[1]); write.csv(if (is.data.frame(x)) x else as.data.frame.table(x), \"data.csv\", row.names = FALSE)";
+/// The line of R that runs `$read`, and writes `x` as a long table: a data frame, an array, or a list
+/// of matrices. Without `base`, R would label an array's edges with letters.
+macro_rules! in_r {
+    ($read:literal) => {
+        concat!(
+            "in R, run ",
+            $read,
+            "; if (!is.data.frame(x)) x <- as.data.frame.table(if (is.list(x)) aperm(simplify2array(x), c(3, 1, 2)) else as.array(x), base = list(paste(1:99999)))",
+            "; write.csv(x, \"data.csv\", row.names = FALSE)"
+        )
+    };
+}
+
+const R_OBJECT: &str = in_r!("x <- readRDS(FILE)");
+const R_WORKSPACE: &str =
+    in_r!("x <- mget(load(FILE)); x <- x[[which.max(sapply(x, object.size))]]");
+const STATA: &str =
+    "in Python, run import pandas; pandas.read_stata(FILE).to_csv(\"data.csv\", index=False)";
 const UNPACK: &str = "unpack it first; of compressed files, only .gz is read as it is";
 
 /// A format's name, the bytes that mark it with their offset, and the way out, in which `FILE` stands
@@ -19,7 +35,10 @@ const MARKS: &[Mark] = &[
     ("an R workspace (.RData)", 0, b"RDX3\n", R_WORKSPACE),
     ("a Parquet file", 0, b"PAR1\x15", "in Python, run import pandas; pandas.read_parquet(FILE).to_csv(\"data.csv\")"),
     ("an Arrow or Feather file", 0, b"ARROW1\0", "in Python, run import pandas; pandas.read_feather(FILE).to_csv(\"data.csv\")"),
-    ("a Stata file", 0, b"<stata_dta>", "in Python, run import pandas; pandas.read_stata(FILE).to_csv(\"data.csv\")"),
+    ("a Stata file", 0, b"<stata_dta>", STATA),
+    ("a Stata file", 0, b"\x71\x02\x01\0", STATA),
+    ("a Stata file", 0, b"\x72\x02\x01\0", STATA),
+    ("a Stata file", 0, b"\x73\x02\x01\0", STATA),
     ("a SAS file", 12, b"\xc2\xea\x81\x60", "in Python, run import pandas; pandas.read_sas(FILE, encoding=\"infer\").to_csv(\"data.csv\")"),
     ("an SPSS file", 0, b"$FL2", "in R, run write.csv(foreign::read.spss(FILE, to.data.frame = TRUE), \"data.csv\")"),
     ("an SQLite database", 0, b"SQLite format 3\0", "export its table with sqlite3 -header -csv FILE \"select * from TABLE\" > data.csv"),
@@ -48,6 +67,10 @@ const MARKS: &[Mark] = &[
     ("a 7-Zip archive", 0, b"7z\xbc\xaf", UNPACK),
     ("a RAR archive", 0, b"Rar!\x1a", UNPACK),
 ];
+const MATLAB_4: &str =
+    "in Python, run import scipy.io; scipy.io.savemat(\"data.mat\", scipy.io.loadmat(FILE))";
+/// For what HDF5 allows and spt does not read.
+pub(super) const REWRITE: &str = "to write it again without that, in Python, run import xarray; xarray.open_dataset(FILE).drop_encoding().to_netcdf(\"data.nc\")";
 const GRIB: &str = "convert it with cdo -f nc copy FILE data.nc";
 const GDAL: &str = "convert it with gdal_translate -of netCDF FILE data.nc";
 const TAR: &str = "unpack it with tar -xf FILE, and name the folder or its files";
@@ -59,13 +82,29 @@ fn refusal(what: &str, remedy: &str, path: &Path) -> Problem {
     Problem::Advised { what: format!("this is {what}"), remedy: remedy.replace("FILE", &quoted) }
 }
 
+/// Puts the path into the advice of a reader that does not know it.
+pub(super) fn with_path(problem: Problem, path: &Path) -> Problem {
+    match problem {
+        Problem::Unsupported { what, remedy: REWRITE } => refusal(&what, REWRITE, path),
+        other => other,
+    }
+}
+
 /// The refusal of a file that begins with `start`, if its format is known.
 pub(super) fn recognise(start: &[u8], path: &Path) -> Option<Problem> {
     let is_it =
         |(_, at, mark, _): &&Mark| start.get(*at..).is_some_and(|own| own.starts_with(mark));
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    // These two have no mark that would be safe without the name.
+    match (extension.to_str(), start) {
+        (Some("rds"), [b'A', b'\n', ..]) => return Some(refusal(MARKS[0].0, R_OBJECT, path)),
+        (Some("mat"), [_, 0, 0, 0, ..]) => {
+            return Some(refusal("a MATLAB file of version 4", MATLAB_4, path));
+        }
+        _ => {}
+    }
     let (what, _, _, remedy) = MARKS.iter().find(is_it)?;
     // R may compress with bzip2 or xz, which hides its own mark.
-    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     Some(match extension.to_str().filter(|_| *remedy == UNPACK) {
         Some("rds") => refusal(MARKS[0].0, R_OBJECT, path),
         Some("rda" | "rdata") => refusal(MARKS[1].0, R_WORKSPACE, path),

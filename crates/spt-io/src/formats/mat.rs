@@ -30,6 +30,13 @@ const REMEDY: &str = "save the surfaces as one full, real array, such as cat(3, 
 pub(super) const DIMENSIONS_NOTE: &str =
     "the first dimension counts the surfaces (for the last, add --axes 2,0,1)";
 
+pub(super) const CELLS: &str = "a cell array";
+
+/// Of an array that is `what`, and not of real numbers.
+pub(super) fn refusal(what: &str) -> Problem {
+    Problem::Unsupported { what: what.into(), remedy: REMEDY }
+}
+
 fn damaged(detail: impl ToString) -> Problem {
     Problem::malformed(".mat", detail)
 }
@@ -143,7 +150,7 @@ fn collect<'a>(
             let encoding = parts.encoding(kind).filter(fits);
             Ok((encoding.ok_or_else(|| damaged("an array is not as long as its shape"))?, bytes))
         }
-        1 => Err("a cell array"),
+        1 => Err(CELLS),
         4 => Err("text"),
         5 => Err("a sparse matrix"),
         _ => Err("an array of structs or objects"),
@@ -205,16 +212,15 @@ pub(super) fn load(mut file: File, selection: &Selection) -> Result<Stack, Probl
     if arrays.is_empty() {
         return Err(Problem::Empty { what: "the file" });
     }
-    let fault = |what: &str| Problem::Unsupported { what: what.into(), remedy: REMEDY };
     let candidates = arrays.iter().map(|array| Candidate {
         name: array.name.clone(),
         shape: array.shape.clone(),
         rank: array.shape.iter().filter(|&&length| length > 1).count(),
-        fault: array.values.err().map(fault),
+        fault: array.values.err().map(refusal),
     });
     let chosen = choice::array(candidates.collect(), selection)?;
     let array = &arrays[chosen.index];
-    let (encoding, stored) = array.values.map_err(fault)?;
+    let (encoding, stored) = array.values.map_err(refusal)?;
     spt_linalg::ensure_memory((stored.len() / encoding.width) as f64, "this array", remedy)?;
     let mut keyed = Keyed::unlabelled(&array.shape)?;
     keyed.account = chosen.account;

@@ -2,6 +2,7 @@
 
 mod coordinates;
 mod file;
+mod matlab;
 mod packing;
 mod resizable;
 mod time;
@@ -13,14 +14,13 @@ use std::panic::{self, AssertUnwindSafe};
 
 use spt_model::Axis;
 
-use super::mat::DIMENSIONS_NOTE;
 use crate::{
     error::Problem,
-    keyed::{self, Keyed, Order, Roles},
+    keyed::{self, Keyed, Roles},
     labels::dates,
     quantity::Quantity,
     selection::Selection,
-    stack::Stack,
+    stack::{Stack, is_vertical},
 };
 use file::{File, damaged};
 use packing::Packing;
@@ -36,27 +36,8 @@ pub(super) fn load(place: Place<'_>, selection: &Selection) -> Result<Stack, Pro
     guarded(|| read(&File::open(place)?, selection))
 }
 
-/// MATLAB's version 7.3 stores each array with its dimensions reversed.
 pub(super) fn load_matlab(place: Place<'_>, selection: &Selection) -> Result<Stack, Problem> {
-    guarded(|| {
-        let file = File::open(place)?;
-        let mut all = file.variables()?;
-        all.retain(|own| {
-            !own.path.starts_with('#') && own.text("MATLAB_class").as_deref() != Some("char")
-        });
-        let choice = Choice::among(&all, selection)?;
-        file.ensure_plausible(choice.variable)?;
-        let shape: Vec<usize> = choice.variable.shape().into_iter().rev().collect();
-        let mut keyed = Keyed::unlabelled(&shape)?;
-        keyed
-            .account
-            .notes
-            .extend(choice.note().map(|note| format!("`{}`, {note}", choice.variable.path)));
-        if selection.axes.is_none() && shape.len() == 3 {
-            keyed.account.notes.push(DIMENSIONS_NOTE.into());
-        }
-        keyed::arrange(keyed, selection)?.fill(file.all_of(choice.variable)?, Order::Fortran)
-    })
+    guarded(|| matlab::read(&File::open(place)?, selection))
 }
 
 fn read(file: &File, selection: &Selection) -> Result<Stack, Problem> {
@@ -72,6 +53,7 @@ fn read(file: &File, selection: &Selection) -> Result<Stack, Problem> {
     keyed.account.notes.extend(choice.note());
     keyed.account.quantity =
         Quantity { name: Some(variable.path.clone()), subject: None, units: file.units(variable) };
+    keyed.account.standard_name = variable.text("standard_name");
     let mut arrangement = keyed::arrange(keyed, selection).map_err(|own| choice.explaining(own))?;
 
     let mut values = file.block_of(variable, &arrangement.block())?;
@@ -79,10 +61,26 @@ fn read(file: &File, selection: &Selection) -> Result<Stack, Problem> {
     let packing = Packing::of(variable, &mut account.warnings)?;
     packing.unpack_data(&mut values, selection, account);
     let mut stack = arrangement.fill_block(values)?;
+    let mut scalars = coordinates::scalars(file, &all, variable);
+    scalars.retain(|scalar| stack.axes.iter().all(|axis| axis.name() != Some(&scalar.name)));
+    stack.account.scalars = scalars;
     if selection.axes.is_none() && !stack.single {
-        stack.account.warnings.extend(not_by_time(&stack.axes));
+        let warning = not_by_time(&stack.axes).or_else(|| at_one_time(&stack));
+        stack.account.warnings.extend(warning);
     }
     Ok(stack)
+}
+
+/// A file for each day may hold several levels, which then take the place of the days.
+fn at_one_time(stack: &Stack) -> Option<String> {
+    let surface = &stack.axes[0];
+    let name = surface.name().filter(|name| is_vertical(name))?;
+    let time = stack.account.scalars.iter().find(|own| dates::iso(&own.label).is_some())?;
+    Some(format!(
+        "The surfaces are counted by `{name}`, since `{}` has one value. To keep one level, add --where {name}={}.",
+        time.name,
+        surface.label(0)
+    ))
 }
 
 fn not_by_time([surface, row, column]: &[Axis; 3]) -> Option<String> {

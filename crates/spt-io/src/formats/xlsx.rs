@@ -5,6 +5,7 @@ use std::{collections::BTreeMap, fs::File, io::BufReader};
 use calamine::{Data, DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx};
 use spt_model::Axis;
 
+use super::npz::Archive;
 use crate::{
     calendar::{self, HOUR, MINUTE, Moment, SECOND},
     error::Problem,
@@ -26,7 +27,24 @@ fn damaged(cause: impl ToString) -> Problem {
     Problem::malformed(".xlsx", cause)
 }
 
+/// What a workbook says of the values that it stores for its formulas.
+#[derive(Clone, Copy, PartialEq)]
+enum Formulas {
+    Computed,
+    /// A library wrote it, and XlsxWriter then stores 0 for every formula.
+    ToBeComputed,
+}
+
+impl Formulas {
+    fn of(file: &File) -> Result<Self, Problem> {
+        let settings = Archive::open(file)?.bytes("xl/workbook.xml")?;
+        let is_pending = String::from_utf8_lossy(&settings).contains("fullCalcOnLoad=\"1\"");
+        Ok(if is_pending { Self::ToBeComputed } else { Self::Computed })
+    }
+}
+
 pub(super) fn load(file: File, selection: &Selection) -> Result<Vec<Stack>, Problem> {
+    let formulas = Formulas::of(&file)?;
     let mut workbook = Workbook::new(BufReader::new(file)).map_err(damaged)?;
     let sheets = workbook.sheets_metadata().to_vec();
     let wanted = sheets.iter().filter(|sheet| match &selection.sheet {
@@ -36,7 +54,7 @@ pub(super) fn load(file: File, selection: &Selection) -> Result<Vec<Stack>, Prob
     let mut stacks = Vec::new();
     let mut warnings = Vec::new();
     for name in wanted.map(|sheet| &sheet.name) {
-        let cells = cells(&mut workbook, name, &mut warnings);
+        let cells = cells(&mut workbook, name, formulas, &mut warnings);
         let read = cells.and_then(|cells| table::read(&cells, selection));
         let in_sheet =
             |problem| Problem::InSheet { sheet: name.clone(), problem: Box::new(problem) };
@@ -65,21 +83,30 @@ pub(super) fn load(file: File, selection: &Selection) -> Result<Vec<Stack>, Prob
 fn cells(
     workbook: &mut Workbook,
     sheet: &str,
+    formulas: Formulas,
     warnings: &mut Vec<String>,
 ) -> Result<Cells, Problem> {
     let merged = workbook.merge_cells_by_sheet_name(sheet).map_err(damaged)?;
     let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
     let mut filled = Filled::new();
     let mut uncomputed = Vec::new();
+    let mut zeros = Vec::new();
+    let mut has_result = false;
     while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
-        if cell.formula.is_some() && cell.value == DataRef::Empty {
-            uncomputed.push(cell.pos);
+        match cell.value {
+            _ if cell.formula.is_none() => {}
+            DataRef::Empty => uncomputed.push(cell.pos),
+            DataRef::Float(0.0) | DataRef::Int(0) => zeros.push(cell.pos),
+            _ => has_result = true,
         }
         let is_number = matches!(cell.value, DataRef::Float(_) | DataRef::Int(_));
         let text = text(cell.value.into());
         if !text.is_empty() {
             filled.entry(cell.pos.0).or_default().insert(cell.pos.1, (text, is_number));
         }
+    }
+    if formulas == Formulas::ToBeComputed && !has_result {
+        uncomputed.extend(zeros);
     }
     warnings.extend(judge_formulas(&uncomputed, &filled, sheet)?);
     fill_down(&mut filled, &merged)?;

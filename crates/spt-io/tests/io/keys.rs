@@ -208,6 +208,11 @@ fn tables_of_different_quantities_are_not_stacked() {
     for [one, other] in [["t (K)", "T [kelvin]"], ["u (m/s)", "u (m s**-1)"]] {
         assert_eq!(read_texts(&[of(one), of(other)], "").unwrap().shape, [2, 2, 2]);
     }
+    let cased = read_texts(&[of("lx"), of("Lx")], "").unwrap();
+    assert_has(&cased.warnings, &["`Lx` of", "stacked on `lx`"]);
+    let by = |rows: &str| of("v").replacen('a', rows, 1);
+    assert_has(&read_texts(&[by("Year"), by("Cohort")], "").unwrap().warnings, &["by `Cohort`"]);
+    assert_eq!(read_texts(&[by("lat"), by("Latitude")], "").unwrap().warnings, "");
     let eurostat =
         |code: &str| format!("indic_de,age\\time\t1\t2\n{code},1\t5\t3\n{code},2\t7\t4\n");
     assert_refused(read_texts(&[eurostat("LIFEXP"), eurostat("DEATHRATE")], ""), &["LIFEXP"]);

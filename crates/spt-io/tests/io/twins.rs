@@ -71,6 +71,67 @@ fn times_are_rounded_to_their_precision_or_left_with_a_warning() {
 }
 
 #[test]
+fn times_that_were_single_are_rounded_and_odd_units_are_named() {
+    let widened = twin("grids.nc --variable widened --axes ,y,widened_x.hour");
+    assert_eq!(widened.labels[2], "3 4 5 7");
+    assert_has(&twin("grids.nc --variable glued").warnings, &["since2000", "keeps its numbers"]);
+}
+
+#[test]
+fn longitudes_wrap_however_they_are_declared() {
+    let around = |name: &str| twin(&format!("grids.nc --variable {name} --columns -100:100"));
+    for name in ["compact", "standard", "rotated", "described"] {
+        assert_eq!(around(name).shown(), "3 0 1", "{name}");
+    }
+    assert_eq!(around("metres").shown(), "0 1");
+    assert_eq!(twin("grids.nc --variable falling --columns 170:-80").labels[2], "180 270");
+    assert_eq!(twin("grids.nc --variable falling --columns 180:90").labels[2], "180 90");
+}
+
+#[test]
+fn a_coordinate_answers_to_its_unrounded_value() {
+    let gaussian = |flags: &str| twin(&format!("grids.nc --variable gaussian {flags}")).shown();
+    assert_eq!(gaussian("--columns -0.93263:2.79789"), "1 2 3");
+    assert_eq!(gaussian("--columns -0.93:2.79"), "2");
+    assert_eq!(gaussian("--where gaussian_x=0.93263"), "2");
+}
+
+#[test]
+fn of_four_dimensions_maps_by_time_are_suggested() {
+    for (name, axes) in [("deep_last", "time,lat,lon"), ("time_last", "time,lon,lat")] {
+        let advice = format!("Add --axes {axes} --where depth=0");
+        assert_refused(read_in("twins", &format!("grids.nc --variable {name}")), &[&advice]);
+    }
+}
+
+#[test]
+fn files_of_one_time_step_are_compared_too() {
+    assert_eq!(twin("step_a.nc step_b.nc --variable plain").warnings, "");
+    let twice = twin("step_a.nc step_b.nc step_b.nc --variable plain");
+    assert_has(&twice.warnings, &["same time occurs twice (2000-01-02)"]);
+    let aloft = twin("step_a.nc step_b.nc --variable aloft");
+    assert_has(&aloft.warnings, &["`level 850` of", "stacked on `level 500`"]);
+    let bands = twin("step_a.nc step_b.nc --variable Band1");
+    assert_has(&bands.warnings, &["`dew_point_temperature` of", "stacked on `air_temperature`"]);
+    assert_has(&twin("step_a.nc --variable layers").warnings, &["add --where depth=5"]);
+    assert_eq!(twin("step_a.nc step_b.nc --variable layers --where depth=5").warnings, "");
+}
+
+#[test]
+fn the_zeros_that_a_library_stores_for_formulas_are_no_values() {
+    let sheet = |name: &str| read(&[sample("twins/formulas.xlsx")], &selection("").sheet(name));
+    assert_refused(sheet("pending"), &["without a stored value in B1, B2"]);
+    assert_eq!(sheet("computed").unwrap().shown(), "0 0 3 6");
+}
+
+#[test]
+fn matlabs_newest_version_has_structs_and_cells_too() {
+    let field = twin("struct73.mat --variable eeg.data");
+    assert!(field.counts_up() && field.shape == [3, 4] && field.warnings.is_empty());
+    assert_has(&twin("struct73.mat").warnings, &["`trials` was not", "cell array"]);
+}
+
+#[test]
 fn a_series_in_netcdf_is_cut_like_a_table() {
     let days = twin("stations.nc --axes time.date,time.hour,name");
     assert!(days.counts_up());
@@ -108,11 +169,13 @@ fn what_a_container_cannot_give_is_named() {
     assert_refused(read_in("twins", "half.h5"), &["`x` holds floats of neither"]);
     let filtered = read_in("twins", "lzf.h5").err().unwrap();
     assert!(filtered.contains("LZF") && !filtered.contains("damaged"), "{filtered}");
+    assert_has(&filtered, &["import xarray", "lzf.h5\").drop_encoding()"]);
     for (start, name) in [
         (&b"GRIB\0\0\0\x02"[..], "GRIB"),
         (b"ARROW1\0\0", "Feather"),
         (b"RDX3\nX\n\0\0\0\x03", "R workspace"),
         (b"\x80\x04\x95\0", "pickle"),
+        (b"\x72\x02\x01\0", "Stata"),
         (b"II*\0\x08", "TIFF"),
     ] {
         assert_refused(read_texts(&[start], ""), &[name]);
@@ -123,6 +186,13 @@ fn gzipped(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
+}
+
+#[test]
+fn zeros_may_follow_a_packed_file_and_other_bytes_may_not() {
+    let table = gzipped(b"1.5,7\n3,4\n");
+    assert_eq!(read_texts(&[[&table[..], &[0; 9000]].concat()], "").unwrap().shown(), "1.5 7 3 4");
+    assert_refused(read_texts(&[[&table[..], b"5,6\n"].concat()], ""), &["not a valid gzip"]);
 }
 
 #[test]
@@ -152,4 +222,16 @@ fn a_large_packed_array_is_read_from_its_copy() {
     (0..3).for_each(|n| bytes.resize(bytes.len() + 1_000_000, n));
     let read = read_texts(&[gzipped(&bytes)], "--rows 9:9 --columns 0:1").unwrap();
     assert_eq!(read.shown(), "0 0 1 1 2 2");
+}
+
+#[test]
+fn formats_without_a_safe_mark_are_known_by_their_name() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, start, advice) in
+        [("x.rds", &b"A\n3\n262658\n"[..], "readRDS("), ("x.mat", &[0; 24], "version 4")]
+    {
+        let path = folder.path().join(name);
+        fs::write(&path, start).unwrap();
+        assert_refused(read(&[path], &selection("")), &[advice]);
+    }
 }

@@ -1,7 +1,7 @@
 """Writes the files beside this script, and in `peers.tsv` what other programs read from them.
 
-It needs netCDF4, xarray, h5py, SciPy and openpyxl. An array whose values are not in `peers.tsv` is
-the 2 x 3 x 4 array 0, 1, ..., 23.
+It needs netCDF4, xarray, h5py, SciPy, openpyxl and XlsxWriter. An array whose values are not in
+`peers.tsv` is the 2 x 3 x 4 array 0, 1, ..., 23.
 """
 
 import datetime
@@ -16,6 +16,7 @@ import numpy as np
 import openpyxl
 import scipy.io
 import xarray
+import xlsxwriter
 
 HERE = Path(__file__).parent
 X = np.arange(24.0).reshape(2, 3, 4)
@@ -133,6 +134,64 @@ def stations():
     flow.to_netcdf(HERE / "stations.nc", format="NETCDF3_CLASSIC")
 
 
+def grids():
+    """Each variable counts up along its own coordinates."""
+    east = [0, 90, 180, 270]
+    coordinates = {
+        "compact": (east, {"units": "degreesE"}),
+        "standard": (east, {"units": "degree", "standard_name": "longitude"}),
+        "rotated": (east, {"units": "degrees", "standard_name": "grid_longitude"}),
+        "described": (east, {"long_name": "Longitude"}),
+        "falling": (east[::-1], {"units": "degrees_east"}),
+        "metres": (east, {"units": "m", "long_name": "distance along the longitude"}),
+        "gaussian": ([-2.79789, -0.93263, 0.93263, 2.79789], {"units": "degrees_north"}),
+        "widened": (np.float32([3, 4, 5, 7]) / np.float32(24), {"units": "days since 2000-01-01"}),
+        "glued": ([0, 1, 2, 3], {"units": "days since2000-01-01"}),
+    }
+    file = xarray.Dataset()
+    for name, (values, attributes) in coordinates.items():
+        file.coords[f"{name}_x"] = f"{name}_x", np.float64(values), attributes
+        file[name] = ("y", f"{name}_x"), X[0, :1]
+    file["deep_last"] = ("time", "lat", "lon", "depth"), X.reshape(2, 2, 2, 3)
+    file["time_last"] = ("lon", "lat", "depth", "time"), X.reshape(2, 2, 3, 2)
+    file.to_netcdf(HERE / "grids.nc", format="NETCDF3_CLASSIC")
+
+
+def steps():
+    """Files of one time step, whose variables agree with or differ from their namesakes."""
+    for name, day, level, meaning in [
+        ("a", "2000-01-01", 500, "air_temperature"),
+        ("b", "2000-01-02", 850, "dew_point_temperature"),
+    ]:
+        time = [np.datetime64(day, "s")]
+        values = X + level
+        file = xarray.Dataset(coords={"time": time, "level": [level], "depth": [5, 15]})
+        file["plain"] = ("time", "y", "x"), values[:1]
+        file["aloft"] = ("time", "level", "y", "x"), values[None, :1]
+        file["Band1"] = ("time", "y", "x"), values[:1], {"standard_name": meaning}
+        file["layers"] = ("time", "depth", "y", "x"), values[None]
+        file.to_netcdf(HERE / f"step_{name}.nc", format="NETCDF3_CLASSIC")
+
+
+def formulas():
+    with xlsxwriter.Workbook(HERE / "formulas.xlsx") as book:
+        for name, results in [("pending", [0, 0]), ("computed", [0, 6])]:
+            sheet = book.add_worksheet(name)
+            sheet.write_column("A1", [0, 3])
+            sheet.write_formula("B1", "=2*A1", value=results[0])
+            sheet.write_formula("B2", "=2*A2", value=results[1])
+
+
+def matlab_groups():
+    with h5py.File(HERE / "struct73.mat", "w", userblock_size=512) as file:
+        file["eeg/data"] = X[0].T
+        file["#refs#/a"] = X[1].T
+        file["trials"] = np.array([[file["#refs#/a"].ref]], h5py.ref_dtype)
+        file["trials"].attrs["MATLAB_class"] = np.bytes_("cell")
+    with open(HERE / "struct73.mat", "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+
 def hdf5():
     with h5py.File(HERE / "growing.h5", "w", libver="latest") as file:
         file.create_dataset(
@@ -183,5 +242,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     lines = [*packings(), *times()]
     (HERE / "peers.tsv").write_text("".join("\t".join(line) + "\n" for line in lines))
-    for write in (stations, hdf5, matlab, packed, workbook):
+    for write in (stations, grids, steps, formulas, matlab_groups, hdf5, matlab, packed, workbook):
         write()

@@ -1,5 +1,7 @@
 //! A variable's coordinates, as keys.
 
+use std::collections::BTreeSet;
+
 use netcdf_reader::NcType;
 
 use super::{
@@ -8,12 +10,12 @@ use super::{
     time,
 };
 use crate::{
-    calendar::{Calendar, Moment},
+    calendar::{Calendar, Moment, SECOND},
     error::Problem,
     keyed::Key,
     labels,
     selection::Selection,
-    stack::Coordinate,
+    stack::{Coordinate, Scalar, names_longitude},
 };
 
 /// One key for each dimension, in their order. Where options could name them, the auxiliary
@@ -25,17 +27,7 @@ pub(super) fn keys(
     selection: &Selection,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Key>, Problem> {
-    // A coordinate is in the variable's own group, or in the nearest one above it.
-    let find = |name: &str| {
-        let is_reachable = |other: &&Variable<'_>| {
-            let group = other.path.strip_suffix(name).filter(|_| other.stored.name == name);
-            group.is_some_and(|group| variable.path.starts_with(group))
-        };
-        let most_dimensions =
-            |other: &Variable<'_>| 1 + usize::from(other.stored.dtype == NcType::Char);
-        let nearest = all.iter().filter(is_reachable).max_by_key(|other| other.path.len());
-        nearest.filter(|other| other.stored.dimensions.len() <= most_dimensions(other))
-    };
+    let find = |name: &str| find(all, variable, name);
     let dimensions = &variable.stored.dimensions;
     let mut key = |name: &str, dimension: usize| -> Result<Key, Problem> {
         let length = dimensions[dimension].size as usize;
@@ -64,6 +56,37 @@ pub(super) fn keys(
     Ok(keys)
 }
 
+/// The coordinates with one value: of dimensions of length one, and those that have no dimension.
+/// The values do not depend on them, so one that cannot be read is passed over.
+pub(super) fn scalars(file: &File, all: &[Variable<'_>], variable: &Variable<'_>) -> Vec<Scalar> {
+    let listed = variable.text("coordinates").unwrap_or_default();
+    let dimensions = variable.stored.dimensions.iter().map(|own| own.name.as_str());
+    let names: BTreeSet<&str> = dimensions.chain(listed.split_whitespace()).collect();
+    let scalar = |name: &str| {
+        let has_one_value = |own: &&Variable<'_>| own.shape().iter().all(|&length| length == 1);
+        let source = find(all, variable, name).filter(has_one_value)?;
+        let (mut labels, _) = read(file, source, &mut Vec::new()).ok()?;
+        Some(Scalar { name: name.into(), label: labels.pop()? })
+    };
+    names.into_iter().filter_map(scalar).collect()
+}
+
+/// A coordinate is in the variable's own group, or in the nearest one above it.
+fn find<'a>(
+    all: &'a [Variable<'a>],
+    variable: &Variable<'_>,
+    name: &str,
+) -> Option<&'a Variable<'a>> {
+    let is_reachable = |other: &&Variable<'_>| {
+        let group = other.path.strip_suffix(name).filter(|_| other.stored.name == name);
+        group.is_some_and(|group| variable.path.starts_with(group))
+    };
+    let most_dimensions =
+        |other: &Variable<'_>| 1 + usize::from(other.stored.dtype == NcType::Char);
+    let nearest = all.iter().filter(is_reachable).max_by_key(|other| other.path.len());
+    nearest.filter(|other| other.stored.dimensions.len() <= most_dimensions(other))
+}
+
 fn read(
     file: &File,
     variable: &Variable<'_>,
@@ -76,8 +99,9 @@ fn read(
     Packing::of(variable, warnings)?.unpack_coordinate(&mut values);
     let is_longitude = variable.text("standard_name").as_deref() == Some("longitude");
     let units = variable.text("units").or(is_longitude.then(|| "degrees_east".into()));
-    if let Some((units, parts)) = units.as_deref().and_then(|own| Some((own, time::split(own)?))) {
-        match dates(variable, &values, parts, warnings) {
+    let is_time = |units: &&str| time::split(units).is_some() || units.contains("since");
+    if let Some(units) = units.as_deref().filter(is_time) {
+        match dates(variable, &values, units, warnings) {
             Ok((moments, calendar)) => {
                 let labels = moments.iter().map(Moment::to_string).collect();
                 return Ok((
@@ -91,15 +115,18 @@ fn read(
             )),
         }
     }
-    Ok((spelled(&values), Coordinate { units, ..Coordinate::default() }))
+    let mut names = ["standard_name", "long_name"].into_iter().filter_map(|key| variable.text(key));
+    let is_called_longitude = names.any(|name| names_longitude(&name));
+    Ok((spelled(&values), Coordinate { units, is_called_longitude, ..Coordinate::default() }))
 }
 
 fn dates(
     variable: &Variable<'_>,
     values: &[f64],
-    units: (&str, &str),
+    units: &str,
     warnings: &mut Vec<String>,
 ) -> Result<(Vec<Moment>, Calendar), String> {
+    let units = time::split(units).ok_or("that is not of the form `days since 2000-01-01`")?;
     if variable.stored.attribute("month_lengths").is_some() {
         return Err("its calendar is its own, by month_lengths".into());
     }
@@ -118,7 +145,13 @@ fn dates(
         _ if is_scaled => f32::EPSILON.into(),
         _ => f64::EPSILON,
     };
-    Ok((time::decode(values, units, calendar, precision)?, calendar))
+    let moments = time::decode(values, units, calendar, precision)?;
+    // Single precision keeps its noise when a program saves it as double.
+    let was_single = !is_exact && values.iter().all(|&value| f64::from(value as f32) == value);
+    if was_single && moments.iter().any(|moment| moment.time % SECOND != 0) {
+        return Ok((time::decode(values, units, calendar, f32::EPSILON.into())?, calendar));
+    }
+    Ok((moments, calendar))
 }
 
 /// Single precision leaves noise in the last digits, which would make poor labels.

@@ -15,7 +15,10 @@ use netcdf_reader::{
 };
 
 use super::resizable;
-use crate::{error::Problem, formats::npz::refuse_bomb};
+use crate::{
+    error::Problem,
+    formats::{foreign::REWRITE, npz::refuse_bomb},
+};
 
 const ZSTANDARD: u16 = 32_015;
 /// Registered HDF5 filters that are not read.
@@ -29,7 +32,6 @@ const OTHER_FILTERS: [(u16, &str); 8] = [
     (32_017, "SZ"),
     (32_026, "Blosc2"),
 ];
-const REWRITE: &str = "write it again without that, in Python with xarray.open_dataset(FILE).drop_encoding().to_netcdf(\"data.nc\")";
 const MOST_GROUPS: usize = 1000;
 const SPLIT: &str = "split it into several files, which are read one at a time";
 
@@ -58,7 +60,12 @@ fn failure(cause: impl Into<NcError>) -> Problem {
         (_, Some((id, name))) => {
             format!("compressed with {name} (HDF5 filter {id}), which spt does not read")
         }
-        (NcError::TypeMismatch { .. }, _) => "a variable of text, records or an enumeration".into(),
+        (NcError::TypeMismatch { .. }, _) => {
+            return Problem::Unsupported {
+                what: "a variable of text, booleans, complex numbers or records".into(),
+                remedy: "save it as floats or integers, or name another with --variable",
+            };
+        }
         _ if message.contains("unsupported") => format!("beyond what spt reads ({message})"),
         _ => return damaged(message),
     };
@@ -174,6 +181,14 @@ impl File {
             }
         }
         Ok(())
+    }
+
+    /// The names of MATLAB's cell arrays, which the parser leaves out.
+    pub fn cell_arrays(&self) -> Vec<String> {
+        let arrays = self.as_hdf5().and_then(|file| file.root_group().ok()?.datasets().ok());
+        let class = |own: &Dataset| own.attribute("MATLAB_class").ok()?.read_string().ok();
+        let cells = arrays.iter().flatten().filter(|own| class(own).as_deref() == Some("cell"));
+        cells.map(|own| own.name().into()).collect()
     }
 
     /// `None` for NetCDF 3.
