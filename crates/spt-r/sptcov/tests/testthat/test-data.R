@@ -71,7 +71,7 @@ test_that("the advice in an error can be typed as it stands", {
   both <- merge(data.frame(sex = c("it's F", "M"), `the kind` = "a", check.names = FALSE), long(x))
   expect_equal(follow(both, "Add (.*), or to make", axes = names(dimnames(x))), x)
   x[2, 3, 4] <- 0
-  expect_equal(which(is.na(follow(x, "add (.*) to treat", log = TRUE))), which(x == 0))
+  expect_equal(which(is.na(follow(x, "ones, add (.*)$", log = TRUE))), which(x == 0))
 })
 
 test_that("bad data is an error that names the cause", {
